@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A way to the pins. */
+#pragma once
+
+#include "backend/board.h"
+#include "encode/encoder.h"
+#include "scan/pace.h"
+
+/* What the user asked for. It outlives the output, and so does all that it points to. */
+typedef struct hub75_output_params {
+    const hub75_wall *wall;
+    hub75_board board;
+    const char *device;  /* NULL: the back end's usual one */
+    const char *capture; /* unless NULL, write this file and touch no hardware */
+    int pixel_clock_hz;  /* upper limit; 0: the back end's own choice */
+    int row_blank_ns;
+    hub75_limits limits;
+    int cpu, priority; /* of a scan-out thread; -1: choose */
+    hub75_log log;     /* only for the threads that call the functions below */
+} hub75_output_params;
+
+/* One picture to show. It is valid only during the call. */
+typedef struct hub75_scene {
+    const hub75_picture *picture;
+    const hub75_curve *curve;
+    hub75_dither dither;
+    double brightness;              /* 0 to 1 */
+    const hub75_schedule *schedule; /* the output's own, dimmed to `brightness` */
+    hub75_encoder *encoder;
+} hub75_scene;
+
+/* Fills a frame that was made for the output's schedule. */
+static inline void hub75_scene_encode(const hub75_scene *scene, hub75_frame *frame)
+{
+    frame->schedule = *scene->schedule;
+    hub75_encoder_run(scene->encoder, scene->picture, scene->curve, scene->dither, frame);
+}
+
+typedef struct hub75_output_stats {
+    /* Where these stay 0, the schedule's own figures are reported. */
+    double periods_per_second, passes_per_second;
+    int64_t longest_stall_ns;
+    bool realtime; /* a scan-out thread has real-time priority */
+} hub75_output_stats;
+
+/* What hub75-doctor prints. */
+typedef enum hub75_verdict {
+    HUB75_VERDICT_GOOD,
+    HUB75_VERDICT_ADVICE,
+    HUB75_VERDICT_PROBLEM,
+} hub75_verdict;
+
+typedef struct hub75_findings {
+    /* `text` may have several lines, and names the remedy unless all is good. */
+    void (*report)(void *user, hub75_verdict verdict, const char *subject, const char *text);
+    void *user;
+} hub75_findings;
+
+/* Calls for one output never overlap, but may come from different threads. */
+typedef struct hub75_backend {
+    const char *name;
+    /* Whether the output shows each picture for a period and no longer, as a capture does: it is
+     * then given new frames only, and never a held picture again. Ignored with `capture`. */
+    bool offline;
+    bool needs_realtime; /* it has a scan-out thread */
+
+    /* Required. The schedule that open() is expected to give. Touches nothing. */
+    bool (*plan)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);
+    /* Required. Takes the pins, dark, and gives the schedule for full brightness. */
+    void *(*open)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);
+    /* Required. The picture stays until the next. Waits for a period or two at the most. */
+    bool (*show)(void *output, const hub75_scene *scene, hub75_error *error);
+    /* Called ten times a second or more. False if the output has stopped working. */
+    bool (*poll)(void *output, hub75_output_stats *stats, hub75_error *error);
+    /* Required. Leaves the panels dark, and frees the output even if that fails. */
+    bool (*close)(void *output, hub75_error *error);
+    /* Checks for hub75-doctor whatever open() needs. Changes nothing. */
+    void (*examine)(const hub75_output_params *params, const hub75_findings *findings);
+} hub75_backend;
+
+/* Finds a back end by name; "auto" chooses by the board. */
+const hub75_backend *hub75_backend_find(const char *name, const hub75_output_params *params,
+                                        hub75_error *error);

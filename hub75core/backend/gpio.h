@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A Pi's GPIO registers, mapped from /dev/gpiomem or /dev/gpiomem0. */
+#pragma once
+
+#include "backend/board.h"
+#include "base/error.h"
+#include "wall/pinmap.h"
+
+#include <stddef.h>
+
+/* Byte offsets. Storing to RP1's three aliases flips, sets or clears the given bits of OUT. */
+enum {
+    HUB75_RP1_CTRL = 0x00004, /* + 8 * pin */
+    HUB75_RP1_OUT = 0x10000,
+    HUB75_RP1_OUT_XOR = 0x11000,
+    HUB75_RP1_OUT_SET = 0x12000,
+    HUB75_RP1_OUT_CLR = 0x13000,
+    HUB75_RP1_DRIVE_SET = 0x12004,
+    HUB75_RP1_DRIVE_CLR = 0x13004,
+    HUB75_RP1_PAD = 0x20004, /* + 4 * pin */
+    HUB75_RP1_BYTES = 0x30000,
+
+    HUB75_BCM_FSEL = 0x00, /* + 4 * (pin / 10) */
+    HUB75_BCM_SET = 0x1C,  /* + 4 * (pin / 32), as the next two */
+    HUB75_BCM_CLR = 0x28,
+    HUB75_BCM_LEVEL = 0x34,
+    HUB75_BCM_BYTES = 4096,
+};
+
+/* Thread-safety: unsafe. */
+typedef struct hub75_gpio {
+    bool rp1;
+    int fd;
+    volatile uint32_t *registers; /* NULL while closed */
+    size_t bytes;
+} hub75_gpio;
+
+/* Maps `device`, or the usual one for NULL, and locks it against other sinks. An ordinary file of
+ * the right size may stand in. With `look_only` there is no lock, and nothing may be changed. */
+bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_only,
+                     hub75_error *error);
+
+/* The pins keep their state. Takes a zeroed or closed object. */
+void hub75_gpio_close(hub75_gpio *gpio);
+
+/* Refuses pins that the chip lacks, or that 1-Wire, SPI, I2C, I2S or the UART holds. */
+bool hub75_gpio_check_free(const hub75_gpio *gpio, hub75_pins pins, hub75_error *error);
+
+/* Makes `pins` plain outputs at `levels`, with no glitch; those that are high come first. On RP1
+ * this also ends any override of their level. */
+void hub75_gpio_drive(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels);
+
+void hub75_gpio_make_inputs(hub75_gpio *gpio, hub75_pins pins);
+
+/* Hands `pins` to the display controller. */
+void hub75_gpio_select_dpi(hub75_gpio *gpio, hub75_pins pins);
+
+static inline volatile uint32_t *hub75_gpio_register(const hub75_gpio *gpio, size_t offset)
+{
+    return gpio->registers + offset / sizeof(uint32_t);
+}

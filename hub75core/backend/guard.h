@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A process that darkens the panels when ours stops or dies. */
+#pragma once
+
+#include "backend/gpio.h"
+
+#include <stdatomic.h>
+
+/* The guard makes the `high` pins plain outputs driven high, and then the `low` ones low,
+ * whichever peripheral had them: once when our process ends, and over and over while a watched
+ * heartbeat stands still. Thread-safety: as noted. */
+typedef struct hub75_guard hub75_guard;
+
+/* Returns once the guard is watching. It shares the lock on `gpio` until it has ended. */
+hub75_guard *hub75_guard_start(const hub75_gpio *gpio, hub75_pins high, hub75_pins low,
+                               hub75_error *error);
+
+/* Ends the guard, which darkens the pins a last time. Takes NULL. */
+void hub75_guard_stop(hub75_guard *guard);
+
+/* False with an error if somebody has killed the guard. */
+bool hub75_guard_check(hub75_guard *guard, hub75_error *error);
+
+/* Memory that both processes see. Any one thread may use it, with no system call. */
+typedef struct hub75_vigil {
+    atomic_uint watched;   /* set it while the panels may be lit; it starts at 0 */
+    atomic_uint heartbeat; /* must then change at least every HUB75_HEARTBEAT_MS */
+    atomic_uint trips;     /* the guard advances it each time that it has darkened the pins */
+} hub75_vigil;
+
+#define HUB75_HEARTBEAT_MS 30
+
+hub75_vigil *hub75_guard_vigil(hub75_guard *guard);

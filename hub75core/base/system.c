@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/system.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+const char *hub75_system_path(const char *path, char buffer[PATH_MAX])
+{
+    const char *root = secure_getenv("HUB75_SYSROOT");
+    snprintf(buffer, PATH_MAX, "%s%s", root ? root : "", path);
+    return buffer;
+}
+
+ssize_t hub75_system_read(const char *path, char *buffer, size_t size)
+{
+    char full[PATH_MAX];
+    buffer[0] = '\0';
+    int fd = open(hub75_system_path(path, full), O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return -1;
+    ssize_t length = read(fd, buffer, size - 1);
+    close(fd);
+    buffer[length > 0 ? length : 0] = '\0';
+    return length;
+}
+
+long hub75_system_number(const char *path, long fallback)
+{
+    char text[32], *end;
+    hub75_system_read(path, text, sizeof text);
+    long number = strtol(text, &end, 10);
+    return end == text ? fallback : number;
+}
+
+bool hub75_system_exists(const char *path)
+{
+    char full[PATH_MAX];
+    return access(hub75_system_path(path, full), F_OK) == 0;
+}
+
+int hub75_system_isolated_core(void)
+{
+    char list[256]; /* such as "1,2-3" */
+    if (hub75_system_read("/sys/devices/system/cpu/isolated", list, sizeof list) <= 0)
+        return -1;
+    int core = -1;
+    for (char *next = list; *next >= '0' && *next <= '9';) {
+        core = (int)strtol(next, &next, 10);
+        next += *next == ',' || *next == '-';
+    }
+    return core;
+}
+
+double hub75_system_throttled_share(void)
+{
+    char release[64], *rest;
+    hub75_system_read("/proc/sys/kernel/osrelease", release, sizeof release);
+    long major = strtol(release, &rest, 10);
+    long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
+    /* From 6.12 the setting is still there, but only a starving task takes the core away. */
+    if (major * 100 + minor >= 612)
+        return 0;
+    long runtime = hub75_system_number("/proc/sys/kernel/sched_rt_runtime_us", 950000);
+    long period = hub75_system_number("/proc/sys/kernel/sched_rt_period_us", 1000000);
+    return runtime < 0 || runtime >= period ? 0 : 1 - (double)runtime / (double)period;
+}

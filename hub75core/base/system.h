@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What /proc and /sys say of this machine. */
+#pragma once
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+/* `path` below the folder that HUB75_SYSROOT names, which lets tests stand in for a board.
+ * Returns `buffer`. */
+const char *hub75_system_path(const char *path, char buffer[PATH_MAX]);
+
+/* Reads at most size - 1 bytes and ends them with a NUL. Returns their number, or -1. */
+ssize_t hub75_system_read(const char *path, char *buffer, size_t size);
+
+/* The number that the file starts with, or `fallback`. */
+long hub75_system_number(const char *path, long fallback);
+
+bool hub75_system_exists(const char *path);
+
+/* The highest core that the kernel keeps other tasks off, or -1. */
+int hub75_system_isolated_core(void);
+
+/* The share of each second for which the kernel stops a spinning real-time thread; 0 if none. */
+double hub75_system_throttled_share(void);

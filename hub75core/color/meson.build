@@ -1,0 +1,4 @@
+core_sources += files(
+  'bluenoise.c',
+  'transfer.c',
+)

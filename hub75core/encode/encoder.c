@@ -1,0 +1,289 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* For each stretch of a row on the wire: fetch its pixels and look up their levels (scalar, the
+ * same work for any layout), then dither and slice them into planes (vector). */
+#include "encode/encoder.h"
+
+#include "base/util.h"
+#include "color/bluenoise.h"
+#include "encode/slice.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Columns done at once; few enough for their levels to stay in the first-level cache. */
+#define CHUNK 384
+
+typedef uint16_t lane_levels[3][CHUNK]; /* by pin: R, G, B */
+
+struct hub75_encoder {
+    _Alignas(64) lane_levels levels[HUB75_MAX_PORTS * 2];
+    uint16_t level_of_code[3][256];
+    uint32_t level_of_white;
+
+    const hub75_wall *wall;
+    hub75_slice_fn *slice;
+    size_t stride; /* of the tables below, which are [address][lane][column] */
+    size_t entries;
+    int32_t *offsets; /* of each LED's pixel in a picture with the strides below */
+    int pixel_stride, row_stride;
+    uint16_t *noise;
+    uint16_t *thresholds; /* the noise at the size of one unit, for the settings below */
+    int threshold_depth;
+    hub75_dither threshold_dither;
+    uint16_t phase;
+    bool has_holes; /* some LEDs show no pixel */
+};
+
+static size_t table_row(const hub75_encoder *encoder, int address, int lane)
+{
+    return ((size_t)address * hub75_wall_lanes(encoder->wall) + lane) * encoder->stride;
+}
+
+static void place_pixels(hub75_encoder *encoder, int pixel_stride, int row_stride)
+{
+    const hub75_wall *wall = encoder->wall;
+    const uint16_t *mask = hub75_blue_noise();
+    for (int lane = 0; lane < hub75_wall_lanes(wall); lane++) {
+        for (int address = 0; address < wall->addresses; address++) {
+            const hub75_point *led = wall->leds + hub75_wall_row(wall, lane, address);
+            size_t at = table_row(encoder, address, lane);
+            for (int x = 0; x < wall->wire_width; x++, led++, at++) {
+                encoder->has_holes |= led->x < 0;
+                if (led->x < 0)
+                    continue;
+                encoder->offsets[at] = led->y * row_stride + led->x * pixel_stride;
+                encoder->noise[at] = mask[led->y % HUB75_BLUE_NOISE_SIDE * HUB75_BLUE_NOISE_SIDE +
+                                          led->x % HUB75_BLUE_NOISE_SIDE];
+            }
+        }
+    }
+    encoder->pixel_stride = pixel_stride;
+    encoder->row_stride = row_stride;
+}
+
+hub75_encoder *hub75_encoder_create(const hub75_wall *wall, hub75_error *error)
+{
+    hub75_encoder *encoder = aligned_alloc(_Alignof(hub75_encoder), sizeof *encoder);
+    if (encoder) {
+        memset(encoder, 0, sizeof *encoder);
+        encoder->wall = wall;
+        encoder->slice = hub75_slice_choose();
+        encoder->stride = HUB75_ROUND_UP(wall->wire_width, HUB75_BLOCK_COLUMNS);
+        encoder->entries = table_row(encoder, wall->addresses, 0);
+        encoder->offsets = calloc(encoder->entries, sizeof *encoder->offsets);
+        encoder->noise = calloc(encoder->entries, sizeof *encoder->noise);
+        encoder->thresholds = calloc(encoder->entries, sizeof *encoder->thresholds);
+    }
+    if (!encoder || !encoder->offsets || !encoder->noise || !encoder->thresholds) {
+        hub75_encoder_destroy(encoder);
+        hub75_fail_memory(error);
+        return NULL;
+    }
+    place_pixels(encoder, 4, wall->width * 4);
+    return encoder;
+}
+
+void hub75_encoder_destroy(hub75_encoder *encoder)
+{
+    if (!encoder)
+        return;
+    free(encoder->offsets);
+    free(encoder->noise);
+    free(encoder->thresholds);
+    free(encoder);
+}
+
+HUB75_VECTORISED static void scale_noise(uint16_t *restrict thresholds,
+                                         const uint16_t *restrict noise, size_t count,
+                                         uint16_t keep, uint16_t phase, int depth)
+{
+    for (size_t i = 0; i < count; i++)
+        thresholds[i] = (uint16_t)((uint16_t)((noise[i] & keep) + phase) >> depth);
+}
+
+static void update_thresholds(hub75_encoder *encoder, hub75_dither dither, int depth)
+{
+    if (dither != HUB75_DITHER_TEMPORAL && dither == encoder->threshold_dither &&
+        depth == encoder->threshold_depth)
+        return;
+    encoder->phase =
+        dither == HUB75_DITHER_TEMPORAL ? (uint16_t)(encoder->phase + HUB75_GOLDEN_STEP) : 0;
+    bool rounding = dither == HUB75_DITHER_NONE;
+    scale_noise(encoder->thresholds, encoder->noise, encoder->entries, rounding ? 0 : 0xFFFF,
+                rounding ? 0x8000 : encoder->phase, depth);
+    encoder->threshold_dither = dither;
+    encoder->threshold_depth = depth;
+}
+
+/* White is at most the top level with no fraction, so adding a threshold cannot overflow. */
+static void update_levels(hub75_encoder *encoder, const hub75_curve *curve,
+                          const hub75_schedule *schedule, hub75_dither dither)
+{
+    float white = (float)ldexp(schedule->white, 16 - schedule->depth);
+    /* Without dither the threshold rounds, and rounding twice would push levels up. */
+    float half = dither == HUB75_DITHER_NONE && schedule->depth < 16 ? 0 : 0.5F;
+    encoder->level_of_white = (uint32_t)(white + 0.5F);
+    for (int colour = 0; colour < 3; colour++)
+        for (int code = 0; code < 256; code++)
+            encoder->level_of_code[colour][code] =
+                (uint16_t)(curve->light[colour][code * (HUB75_CURVE_STEPS / 255)] * white + half);
+}
+
+/* Not vectorised: building vectors from single look-ups costs more than storing them singly. */
+__attribute__((noinline)) static void look_up_codes(uint16_t *restrict levels,
+                                                    const int32_t *offsets, int count,
+                                                    const uint8_t *const from[3],
+                                                    const uint16_t *const table[3])
+{
+    const uint8_t *from0 = from[0], *from1 = from[1], *from2 = from[2];
+    const uint16_t *table0 = table[0], *table1 = table[1], *table2 = table[2];
+    const int32_t *end = offsets + count;
+    for (; end - offsets >= 16; offsets += 16, levels += 16) {
+#pragma GCC unroll 16
+        for (int i = 0; i < 16; i++) {
+            ptrdiff_t at = offsets[i];
+            levels[i] = table0[from0[at]];
+            levels[i + CHUNK] = table1[from1[at]];
+            levels[i + 2 * CHUNK] = table2[from2[at]];
+            __asm__("" : "+r"(levels)); /* keeps the vectoriser away */
+        }
+    }
+    for (; offsets < end; offsets++, levels++)
+        for (int pin = 0; pin < 3; pin++)
+            levels[pin * CHUNK] = table[pin][from[pin][*offsets]];
+}
+
+static void fetch_light(uint16_t *restrict levels, const int32_t *offsets, int count,
+                        const uint8_t *const from[3])
+{
+    for (int i = 0; i < count; i++)
+        for (int pin = 0; pin < 3; pin++)
+            memcpy(&levels[i + pin * CHUNK], from[pin] + offsets[i], sizeof(uint16_t));
+}
+
+/* Multiplies by factor / 65535, so that 65535 becomes exactly `factor`. */
+HUB75_VECTORISED static void scale_levels(uint16_t *levels, int count, uint16_t factor)
+{
+    for (int i = 0; i < count; i++) {
+        uint32_t product = (uint32_t)levels[i] * factor + 0x8000;
+        levels[i] = (uint16_t)((product + (product >> 16)) >> 16);
+    }
+}
+
+/* Levels for `count` LEDs of one panel. */
+static void fetch_panel(hub75_encoder *encoder, const hub75_picture *picture,
+                        const hub75_wall_panel *panel, const int32_t *offsets, int count,
+                        uint16_t *levels)
+{
+    const uint8_t *from[3];
+    const uint16_t *table[3];
+    for (int pin = 0; pin < 3; pin++) {
+        from[pin] = picture->colours[panel->colours[pin]];
+        table[pin] = encoder->level_of_code[panel->colours[pin]];
+    }
+    if (picture->linear)
+        fetch_light(levels, offsets, count, from);
+    else
+        look_up_codes(levels, offsets, count, from, table);
+    for (int pin = 0; pin < 3; pin++) {
+        double gain = panel->gain[panel->colours[pin]];
+        if (picture->linear || gain < 1)
+            scale_levels(
+                levels + pin * CHUNK, count,
+                (uint16_t)(gain * (picture->linear ? encoder->level_of_white : 65535) + 0.5));
+    }
+}
+
+static bool panels_alike(const hub75_wall_panel *a, const hub75_wall_panel *b)
+{
+    for (int i = 0; i < 3; i++)
+        if (a->colours[i] != b->colours[i] || a->gain[i] != b->gain[i])
+            return false;
+    return true;
+}
+
+static void fetch_lane(hub75_encoder *encoder, const hub75_picture *picture, int address, int lane,
+                       int first, int end)
+{
+    const hub75_wall *wall = encoder->wall;
+    const int32_t *offsets = encoder->offsets + table_row(encoder, address, lane);
+    const hub75_wall_panel *panels = wall->panels[lane / 2];
+    const int panel_width = wall->layout.wire_width;
+    uint16_t *levels = (uint16_t *)encoder->levels[lane];
+    for (int x = first, slot = first / panel_width; x < end;) {
+        const hub75_wall_panel *panel = &panels[slot++];
+        while (slot * panel_width < end && panels_alike(panel, &panels[slot]))
+            slot++;
+        int stop = HUB75_MIN(slot * panel_width, end);
+        fetch_panel(encoder, picture, panel, offsets + x, stop - x, levels + (x - first));
+        x = stop;
+    }
+    const hub75_point *leds = wall->leds + hub75_wall_row(wall, lane, address);
+    for (int x = first; encoder->has_holes && x < end; x++)
+        for (int pin = 0; leds[x].x < 0 && pin < 3; pin++)
+            encoder->levels[lane][pin][x - first] = 0;
+}
+
+static void slice_bank(hub75_encoder *encoder, hub75_frame *frame, int address, int bank, int first,
+                       int end)
+{
+    const hub75_wall *wall = encoder->wall;
+    hub75_slice_job job = {
+        .columns = HUB75_ROUND_UP(end - first, HUB75_BLOCK_COLUMNS),
+        .depth = frame->schedule.depth,
+        .invert = (uint32_t)(hub75_dark_data(wall) >> bank * 32),
+        .planes = hub75_frame_row(frame, address, 0) + bank * frame->bank_stride + first,
+        .plane_stride = frame->plane_stride,
+    };
+    for (int lane = 0; lane < hub75_wall_lanes(wall); lane++) {
+        for (int i = 0; i < 3; i++) {
+            for (uint32_t pins = (uint32_t)(hub75_wall_lane_pins(wall, lane)[i] >> bank * 32); pins;
+                 pins &= pins - 1) {
+                job.levels[hub75_first_pin(pins)] = encoder->levels[lane][i];
+                job.thresholds[hub75_first_pin(pins)] =
+                    encoder->thresholds + table_row(encoder, address, lane) + first;
+            }
+        }
+    }
+    encoder->slice(&job);
+}
+
+static bool row_is_black(const hub75_wall *wall, const hub75_frame *frame, int address)
+{
+    uint32_t lit = 0;
+    for (int plane = 0; plane < frame->schedule.depth && !lit; plane++) {
+        for (int bank = 0; bank < hub75_wall_banks(wall); bank++) {
+            const uint32_t *words =
+                hub75_frame_row(frame, address, plane) + bank * frame->bank_stride;
+            uint32_t dark = (uint32_t)(hub75_dark_data(wall) >> bank * 32);
+            for (int x = 0; x < wall->wire_width; x++)
+                lit |= words[x] ^ dark;
+        }
+    }
+    return !lit;
+}
+
+void hub75_encoder_run(hub75_encoder *encoder, const hub75_picture *picture,
+                       const hub75_curve *curve, hub75_dither dither, hub75_frame *frame)
+{
+    const hub75_wall *wall = encoder->wall;
+    if (picture->pixel_stride != encoder->pixel_stride ||
+        picture->row_stride != encoder->row_stride)
+        place_pixels(encoder, picture->pixel_stride, picture->row_stride);
+    update_thresholds(encoder, dither, frame->schedule.depth);
+    update_levels(encoder, curve, &frame->schedule, dither);
+
+    frame->black = true;
+    for (int address = 0; address < wall->addresses; address++) {
+        for (int first = 0; first < wall->wire_width; first += CHUNK) {
+            int end = HUB75_MIN(first + CHUNK, wall->wire_width);
+            for (int lane = 0; lane < hub75_wall_lanes(wall); lane++)
+                fetch_lane(encoder, picture, address, lane, first, end);
+            for (int bank = 0; bank < hub75_wall_banks(wall); bank++)
+                slice_bank(encoder, frame, address, bank, first, end);
+        }
+        frame->black = frame->black && row_is_black(wall, frame, address);
+    }
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The encoder's vector step: 16-bit levels, one row a pin, become planes of GPIO words. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct hub75_slice_job {
+    /* By pin; NULL for a pin that carries no colour. A level has its `depth` planes in its top
+     * bits and a fraction below them. level + threshold must not pass 65535. */
+    const uint16_t *levels[32];
+    const uint16_t *thresholds[32];
+    int columns; /* a multiple of HUB75_BLOCK_COLUMNS */
+    int depth;
+    uint32_t invert;  /* pins on which 0 means lit */
+    uint32_t *planes; /* plane b of column x goes to planes[b * plane_stride + x] */
+    size_t plane_stride;
+} hub75_slice_job;
+
+typedef void hub75_slice_fn(const hub75_slice_job *job);
+
+/* All give the same bytes. Only hub75_slice_c is on every machine. */
+hub75_slice_fn hub75_slice_c, hub75_slice_avx2, hub75_slice_neon;
+
+/* The fastest that hub75_cpu_flags() allows. */
+hub75_slice_fn *hub75_slice_choose(void);

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A picture as bit planes of ready GPIO words, with the schedule that shows it. */
+#pragma once
+
+#include "scan/schedule.h"
+#include "wall/wall.h"
+
+/* Rows are padded to whole blocks of this many columns, for the vector encoders. */
+#define HUB75_BLOCK_COLUMNS 32
+
+typedef struct hub75_frame {
+    hub75_schedule schedule;
+    bool black; /* no LED is lit in any plane */
+    /* [address][plane][bank][column]: levels of the colour pins; all other bits are 0. Bank 1,
+     * where there is one, holds GPIO32 and up. */
+    uint32_t *words;
+    size_t bank_stride, plane_stride, address_stride, bytes;
+} hub75_frame;
+
+/* A black frame with room for the depth of `schedule`. Its pages are touched. */
+bool hub75_frame_init(hub75_frame *frame, const hub75_wall *wall, const hub75_schedule *schedule,
+                      hub75_error *error);
+void hub75_frame_finish(hub75_frame *frame);
+
+static inline uint32_t *hub75_frame_row(const hub75_frame *frame, int address, int plane)
+{
+    return frame->words + address * frame->address_stride + plane * frame->plane_stride;
+}
+
+/* The levels of the colour pins that light nothing. */
+static inline hub75_pins hub75_dark_data(const hub75_wall *wall)
+{
+    return wall->inverse ? wall->data_pins : 0;
+}

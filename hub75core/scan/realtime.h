@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Starting a thread that must not be kept waiting. */
+#pragma once
+
+#include "base/error.h"
+
+#include <pthread.h>
+
+typedef struct hub75_realtime_thread {
+    pthread_t id;
+    bool realtime; /* it got SCHED_FIFO */
+} hub75_realtime_thread;
+
+/* Runs `body` with every signal blocked, on core `cpu` at SCHED_FIFO `priority`; -1 chooses either,
+ * and priority 0 asks for none. If priority is refused, it warns once and runs without. The caller
+ * joins the thread. */
+bool hub75_realtime_start(hub75_realtime_thread *thread, void *(*body)(void *), void *user, int cpu,
+                          int priority, const hub75_log *log, hub75_error *error);
+
+/* The highest priority that this process may ask for; 0 for none. */
+int hub75_realtime_limit(void);
+
+/* How to be allowed real-time priority. */
+extern const char hub75_realtime_remedy[];

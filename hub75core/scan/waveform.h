@@ -1,0 +1,298 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The one scan loop: a frame and its schedule become stores to the pins. */
+#pragma once
+
+/* Everything here is inlined into a back end together with that back end's hub75_bus. Each
+ * function begins and ends with OE high, so a caller may stop between any two.
+ *
+ * A row is latched in one step and lit in the next, while its successor is shifted in:
+ *
+ *   OE   ‾\______________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\____
+ *   CLK  __/\/\/\/\/\/\/\/\/\/\/\______________________/\/\
+ *   A-E  ==============================X====================
+ *   LAT  ________________________________/‾\________________
+ *          |--- next row shifts ---|lead|     |trail|
+ */
+#include "base/util.h"
+#include "scan/bus.h"
+#include "scan/frame.h"
+#include "scan/pace.h"
+
+#include <stdatomic.h>
+
+/* Stores that hub75_waveform_anchor() makes. */
+#define HUB75_WAVEFORM_ANCHOR_TICKS 2
+/* Chips forget their set-up with their power, so it is sent again after this many periods. */
+#define HUB75_SETUP_INTERVAL 64
+
+typedef struct hub75_waveform {
+    const hub75_wall *wall;
+    hub75_pace pace;
+    void *port;
+    atomic_uint *heartbeat; /* advanced for each row; may be NULL */
+    size_t bank_stride;
+
+    hub75_pins levels;   /* of our pins; OE is not tracked, and always 0 here */
+    int address;         /* the selected row; -1 for none */
+    uint32_t pulse, pad; /* owed to the row that is latched */
+    int64_t lit;         /* stores until OE must rise; negative while dark */
+    unsigned periods;
+} hub75_waveform;
+
+/* The pins must already be at rest: OE high and all others low. */
+static inline hub75_waveform hub75_waveform_init(const hub75_wall *wall, const hub75_pace *pace,
+                                                 void *port)
+{
+    return (hub75_waveform){.wall = wall, .pace = *pace, .port = port, .address = -1, .lit = -1};
+}
+
+/* Columns that may be shifted while a row is lit: all but those that LAT must overlap. */
+static inline int hub75_waveform_lit_columns(const hub75_waveform *wave)
+{
+    return wave->wall->wire_width - hub75_chips[wave->wall->chip].latch_clocks;
+}
+
+/* Moves the pins in `mask` to `levels`, and takes `ticks` in all. */
+HUB75_INLINE void hub75_waveform_move(const hub75_bus *bus, hub75_waveform *wave, hub75_pins mask,
+                                      hub75_pins levels, uint32_t ticks)
+{
+    hub75_pins to = (wave->levels & ~mask) | levels;
+    for (int step = 0; step < bus->change_steps; step++)
+        bus->change(wave->port, step, wave->levels, to);
+    wave->levels = to;
+    bus->idle(wave->port, ticks - (uint32_t)bus->change_steps);
+}
+
+#include "scan/rowselect.h"
+
+/* The colour pins for a column. A NULL row is black. */
+HUB75_INLINE hub75_pins hub75_waveform_data(const hub75_bus *bus, const hub75_waveform *wave,
+                                            const uint32_t *row, int column)
+{
+    if (!row)
+        return hub75_dark_data(wave->wall);
+    return bus->banks == 2 ? row[column] | (hub75_pins)row[column + wave->bank_stride] << 32
+                           : row[column];
+}
+
+/* The hot loop: columns `first` up to `end`, during which OE does not move. */
+HUB75_INLINE void hub75_waveform_shift(const hub75_bus *bus, hub75_waveform *wave,
+                                       const uint32_t *row, int first, int end)
+{
+    /* Locals, since a store to the pins might alias anything else. */
+    void *const port = wave->port;
+    const uint32_t clk = (uint32_t)wave->wall->pins.clk;
+    const uint32_t low_idle = wave->pace.clock_low - (uint32_t)bus->change_steps;
+    const uint32_t high_idle = wave->pace.clock_high - 1;
+    const hub75_pins steady = wave->levels & ~(wave->wall->data_pins | clk);
+    hub75_pins levels = wave->levels;
+    for (int column = first; column < end; column++) {
+        hub75_pins next = steady | hub75_waveform_data(bus, wave, row, column);
+        for (int step = 0; step < bus->change_steps; step++)
+            bus->change(port, step, levels, next);
+        bus->idle(port, low_idle);
+        bus->raise(port, clk);
+        bus->idle(port, high_idle);
+        levels = next | clk;
+    }
+    wave->levels = levels;
+}
+
+/* Idles, and then makes room for one more store; ends the pulse on the way if it is due. */
+HUB75_INLINE void hub75_waveform_advance(const hub75_bus *bus, hub75_waveform *wave, uint32_t idle,
+                                         uint32_t stores)
+{
+    if (wave->lit >= 0 && wave->lit < (int64_t)idle + stores) {
+        bus->idle(wave->port, (uint32_t)wave->lit);
+        bus->raise(wave->port, (uint32_t)wave->wall->pins.oe);
+        idle -= (uint32_t)wave->lit;
+        wave->lit = -1;
+    }
+    bus->idle(wave->port, idle);
+    if (wave->lit >= 0)
+        wave->lit -= (int64_t)idle + stores;
+}
+
+/* The column in which the pulse ends. */
+HUB75_INLINE void hub75_waveform_last_lit_column(const hub75_bus *bus, hub75_waveform *wave,
+                                                 hub75_pins data)
+{
+    const uint32_t clk = (uint32_t)wave->wall->pins.clk;
+    hub75_pins next = (wave->levels & ~(wave->wall->data_pins | clk)) | data;
+    for (int step = 0; step < bus->change_steps; step++) {
+        hub75_waveform_advance(bus, wave, 0, 1);
+        bus->change(wave->port, step, wave->levels, next);
+    }
+    hub75_waveform_advance(bus, wave, wave->pace.clock_low - (uint32_t)bus->change_steps, 1);
+    bus->raise(wave->port, clk);
+    hub75_waveform_advance(bus, wave, wave->pace.clock_high - 1, 0);
+    wave->levels = next | clk;
+}
+
+/* Shifts `row` in, but for any columns under LAT, while the latched row gets its pulse. */
+HUB75_INLINE void hub75_waveform_light_and_shift(const hub75_bus *bus, hub75_waveform *wave,
+                                                 const uint32_t *row)
+{
+    const int columns = hub75_waveform_lit_columns(wave);
+    const uint32_t column_ticks = wave->pace.clock_low + wave->pace.clock_high;
+    int done = 0;
+    if (wave->pulse) {
+        done = (int)HUB75_MIN((wave->pulse - 1) / column_ticks, (uint32_t)columns);
+        wave->lit = wave->pulse - 1 - (uint32_t)done * column_ticks;
+        bus->lower(wave->port, (uint32_t)wave->wall->pins.oe);
+        hub75_waveform_shift(bus, wave, row, 0, done);
+        if (done < columns)
+            hub75_waveform_last_lit_column(bus, wave, hub75_waveform_data(bus, wave, row, done++));
+        else
+            hub75_waveform_advance(bus, wave, (uint32_t)wave->lit, 1);
+    }
+    hub75_waveform_shift(bus, wave, row, done, columns);
+    bus->idle(wave->port, wave->pad);
+}
+
+/* Lowers CLK, and states every level outright: a bus that toggles pins would otherwise stay
+ * inverted for good after one foreign write. */
+HUB75_INLINE void hub75_waveform_anchor(const hub75_bus *bus, hub75_waveform *wave)
+{
+    const hub75_pinmap *pins = &wave->wall->pins;
+    wave->levels &= ~pins->clk;
+    bus->lower(wave->port, (uint32_t)(wave->wall->all_pins & ~wave->levels & ~pins->oe));
+    bus->raise(wave->port, (uint32_t)(wave->levels | pins->oe));
+}
+
+HUB75_INLINE void hub75_waveform_raise_latch(const hub75_bus *bus, hub75_waveform *wave)
+{
+    wave->levels |= wave->wall->pins.lat;
+    bus->raise(wave->port, (uint32_t)wave->wall->pins.lat);
+    bus->idle(wave->port, wave->pace.clock_high - 1);
+}
+
+HUB75_INLINE void hub75_waveform_lower_latch(const hub75_bus *bus, hub75_waveform *wave)
+{
+    hub75_pins falling = wave->wall->pins.lat | wave->wall->pins.clk;
+    wave->levels &= ~falling;
+    bus->lower(wave->port, (uint32_t)falling);
+}
+
+/* Lights the latched row, and leaves `row` latched at `address` with `pulse` owed to it. */
+HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
+                                     const uint32_t *row, int address, uint32_t pulse, uint32_t pad)
+{
+    hub75_waveform_light_and_shift(bus, wave, row);
+    hub75_waveform_anchor(bus, wave);
+    bus->idle(wave->port, wave->pace.lead);
+    hub75_waveform_select_row(bus, wave, address);
+    hub75_waveform_raise_latch(bus, wave);
+    hub75_waveform_shift(bus, wave, row, hub75_waveform_lit_columns(wave), wave->wall->wire_width);
+    hub75_waveform_lower_latch(bus, wave);
+    bus->idle(wave->port, wave->pace.trail);
+    wave->pulse = pulse;
+    wave->pad = pad;
+    if (wave->heartbeat)
+        atomic_store_explicit(wave->heartbeat,
+                              atomic_load_explicit(wave->heartbeat, memory_order_relaxed) + 1,
+                              memory_order_relaxed);
+}
+
+/* Pays the pulse that is owed, and latches black: then even a falling OE would light nothing. */
+HUB75_INLINE void hub75_waveform_darken(const hub75_bus *bus, hub75_waveform *wave)
+{
+    hub75_waveform_row(bus, wave, NULL, wave->address, 0, 0);
+}
+
+static inline uint32_t hub75_waveform_setup_ticks(const hub75_waveform *wave)
+{
+    const hub75_pace *pace = &wave->pace;
+    uint32_t write = (uint32_t)wave->wall->wire_width * (pace->clock_low + pace->clock_high) +
+                     pace->clock_high + 1;
+    return write * (uint32_t)hub75_chips[wave->wall->chip].setup_writes;
+}
+
+/* Writes the column drivers' registers, on every port. No pulse may be owed. */
+HUB75_INLINE void hub75_waveform_set_up_chips(const hub75_bus *bus, hub75_waveform *wave)
+{
+    const hub75_wall *wall = wave->wall;
+    const hub75_chip *chip = &hub75_chips[wall->chip];
+    for (const hub75_chip_write *write = chip->setup; write < chip->setup + chip->setup_writes;
+         write++) {
+        /* Counted from the end, so that the words line up with the chips at any width. */
+        for (int left = wall->wire_width - 1; left >= 0; left--) {
+            if (left == write->latch_clocks - 1)
+                hub75_waveform_raise_latch(bus, wave);
+            hub75_waveform_move(bus, wave, wall->data_pins | wall->pins.clk,
+                                write->word >> (left % 16) & 1 ? wall->data_pins : 0,
+                                wave->pace.clock_low);
+            bus->raise(wave->port, (uint32_t)wall->pins.clk);
+            wave->levels |= wall->pins.clk;
+            bus->idle(wave->port, wave->pace.clock_high - 1);
+        }
+        hub75_waveform_lower_latch(bus, wave);
+    }
+}
+
+/* Clears whatever the panel powered up with. */
+HUB75_INLINE void hub75_waveform_begin(const hub75_bus *bus, hub75_waveform *wave)
+{
+    hub75_waveform_clear_rows(bus, wave);
+    hub75_waveform_darken(bus, wave);
+}
+
+HUB75_INLINE void hub75_waveform_pass(const hub75_bus *bus, hub75_waveform *wave,
+                                      const hub75_frame *frame, int index)
+{
+    const hub75_schedule *schedule = &frame->schedule;
+    const hub75_pass *pass = &schedule->passes[index];
+    const hub75_pulse *first = schedule->pulses + pass->first;
+    const bool needs_setup = hub75_chips[wave->wall->chip].setup_writes > 0;
+
+    /* Every period keeps the time for the set-up, so that sending it causes no blink. */
+    if (index == 0 && needs_setup) {
+        if (wave->pulse)
+            hub75_waveform_darken(bus, wave);
+        if (wave->periods++ % HUB75_SETUP_INTERVAL == 0)
+            hub75_waveform_set_up_chips(bus, wave);
+        else
+            bus->idle(wave->port, hub75_waveform_setup_ticks(wave));
+    }
+    wave->bank_stride = frame->bank_stride;
+    for (int address = 0; address < wave->wall->addresses; address++)
+        for (const hub75_pulse *pulse = first; pulse < first + pass->count; pulse++)
+            hub75_waveform_row(bus, wave, hub75_frame_row(frame, address, pulse->plane), address,
+                               pulse->ticks, schedule->pad);
+    if (index == schedule->pass_count - 1)
+        bus->idle(wave->port, schedule->tail);
+    if (pass->rest)
+        bus->rest(wave->port, pass->rest);
+}
+
+/* The waveform, compiled for one bus. */
+typedef struct hub75_waveform_ops {
+    int change_steps;
+    void (*begin)(hub75_waveform *wave);
+    void (*pass)(hub75_waveform *wave, const hub75_frame *frame, int index);
+    void (*darken)(hub75_waveform *wave);
+} hub75_waveform_ops;
+
+/* Defines the hub75_waveform_ops `name` for the constant hub75_bus `bus`. */
+#define HUB75_WAVEFORM_DEFINE(name, bus, steps)                                                    \
+    __attribute__((flatten)) static void name##_begin(hub75_waveform *wave)                        \
+    {                                                                                              \
+        hub75_waveform_begin(&(bus), wave);                                                        \
+    }                                                                                              \
+    __attribute__((flatten)) static void name##_pass(hub75_waveform *wave,                         \
+                                                     const hub75_frame *frame, int index)          \
+    {                                                                                              \
+        hub75_waveform_pass(&(bus), wave, frame, index);                                           \
+    }                                                                                              \
+    __attribute__((flatten)) static void name##_darken(hub75_waveform *wave)                       \
+    {                                                                                              \
+        hub75_waveform_darken(&(bus), wave);                                                       \
+    }                                                                                              \
+    static const hub75_waveform_ops name = {steps, name##_begin, name##_pass, name##_darken}
+
+static inline void hub75_waveform_period(const hub75_waveform_ops *ops, hub75_waveform *wave,
+                                         const hub75_frame *frame)
+{
+    for (int pass = 0; pass < frame->schedule.pass_count; pass++)
+        ops->pass(wave, frame, pass);
+}

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Adapter boards: which GPIO carries which HUB75 signal. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdint.h>
+
+#define HUB75_MAX_PORTS 6
+#define HUB75_MAX_GPIO 53
+#define HUB75_ADDRESS_LINES 5
+
+/* A set of GPIOs, or their levels: bit n is GPIOn. */
+typedef uint64_t hub75_pins;
+#define HUB75_PIN(n) ((hub75_pins)1 << (n))
+
+/* A signal may be on several pins at once, or on none (0). */
+typedef struct hub75_pinmap {
+    const char *name;
+    const char *description;
+    int ports;
+    hub75_pins oe, clk, lat;
+    hub75_pins address[HUB75_ADDRESS_LINES]; /* A to E */
+    hub75_pins data[HUB75_MAX_PORTS][6];     /* R1 G1 B1 R2 G2 B2 */
+    hub75_pins bridged; /* soldered to one of the above, so it must be made an input */
+} hub75_pinmap;
+
+/* The known adapters, ended by an entry with no name. */
+extern const hub75_pinmap hub75_pinmaps[];
+
+/* "R1", "G1" and so on, in the order of `data`. */
+extern const char *const hub75_data_signal_names[6];
+
+/* Refuses a map with a signal missing, a pin used twice, or a control signal above GPIO31. */
+bool hub75_pinmap_check(const hub75_pinmap *map, hub75_error *error);
+
+/* The number of the lowest pin of a set that is not empty. */
+static inline int hub75_first_pin(hub75_pins pins)
+{
+    return __builtin_ctzll(pins);
+}
