@@ -1,0 +1,7 @@
+test_inc = include_directories('.')
+
+foreach subject : ['core', 'sink', 'color', 'gl', 'dpi', 'pio', 'pru', 'pack', 'player']
+  if fs.exists(subject / 'meson.build')
+    subdir(subject)
+  endif
+endforeach
