@@ -1,0 +1,2 @@
+plugin_sources += files('gsthub75pack.c')
+elements += 'hub75pack'

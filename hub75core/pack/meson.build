@@ -1,0 +1,4 @@
+core_sources += files(
+  'arraytext.c',
+  'planes.c',
+)
