@@ -1,0 +1,8 @@
+plugin_sources += files(
+  'gsthub75colorfilter.c',
+  'gsthub75dither.c',
+  'gsthub75motionblur.c',
+  'gsthub75tonemap.c',
+  'rows.c',
+)
+elements += ['hub75tonemap', 'hub75dither', 'hub75motionblur']

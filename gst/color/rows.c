@@ -1,0 +1,241 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Packed RGB, and the planes that HDR decoders give, are read directly. GStreamer unpacks the
+ * rest, but YUV becomes RGB here: its own matrix has 8-bit factors, which HDR would show up. */
+#include "color/rows.h"
+
+#include <math.h>
+
+/* A frame of our own, and the converter that fills or empties it. */
+typedef struct {
+  GstVideoConverter *converter; /* NULL: not in use */
+  GstVideoFrame frame;
+} Detour;
+
+typedef enum {
+  READ_PACKED,
+  READ_PLANES,
+  READ_UNPACKING
+} Reading;
+
+struct _GstHub75Rows {
+  Detour scaled, written;
+  Reading reading;
+  hub75_packing from, to;
+  gboolean needs_matrix;
+  hub75_code_matrix matrix;
+  guint8 *unpacked; /* one row */
+  hub75_block *blocks;
+};
+
+static gboolean
+is_native_order (const GstVideoFormatInfo *format)
+{
+  /* The two that name no byte order are in the machine's own. */
+  return format->format == GST_VIDEO_FORMAT_ARGB64 || format->format == GST_VIDEO_FORMAT_AYUV64 ||
+         GST_VIDEO_FORMAT_INFO_IS_LE (format) == (G_BYTE_ORDER == G_LITTLE_ENDIAN);
+}
+
+/* FALSE if the format is not plainly packed. */
+static gboolean
+describe_packing (const GstVideoFormatInfo *format, hub75_packing *packing)
+{
+  const guint bytes = format->depth[0] / 8;
+  if (format->n_planes != 1 || format->n_components < 3 || format->w_sub[1] ||
+      (format->flags & (GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_PALETTE)) ||
+      !(format->depth[0] == 8 || (format->depth[0] == 16 && is_native_order (format))))
+    return FALSE;
+  *packing = (hub75_packing){
+      .samples = format->pixel_stride[0] / (gint) bytes,
+      .deep = bytes == 2,
+      .has_alpha = GST_VIDEO_FORMAT_INFO_HAS_ALPHA (format),
+      .channel = {3, 3, 3, 3},
+  };
+  for (guint8 channel = 0; channel < 3; channel++)
+    packing->channel[format->poffset[channel] / bytes] = channel;
+  return TRUE;
+}
+
+static gboolean
+has_deep_planes (const GstVideoFormatInfo *format)
+{
+  return GST_VIDEO_FORMAT_INFO_IS_YUV (format) && format->n_planes == 3 && format->depth[0] > 8 &&
+         format->depth[0] < 16 && format->shift[0] == 0 && format->w_sub[1] == 1 &&
+         is_native_order (format);
+}
+
+static gboolean
+is_full_rgb (const GstVideoInfo *info)
+{
+  return GST_VIDEO_INFO_IS_RGB (info) && info->colorimetry.range != GST_VIDEO_COLOR_RANGE_16_235;
+}
+
+gboolean
+gst_hub75_rows_are_direct (const GstVideoInfo *out)
+{
+  hub75_packing packing;
+  return is_full_rgb (out) && describe_packing (out->finfo, &packing);
+}
+
+static void
+init_matrix (hub75_code_matrix *matrix, const GstVideoInfo *info)
+{
+  gint offset[GST_VIDEO_MAX_COMPONENTS], scale[GST_VIDEO_MAX_COMPONENTS];
+  gdouble black[3], span[3], kr = 0, kb = 0;
+  gst_video_color_range_offsets (info->colorimetry.range, info->finfo, offset, scale);
+  for (guint channel = 0; channel < 3; channel++) {
+    gboolean present = channel < GST_VIDEO_INFO_N_COMPONENTS (info);
+    gdouble top = (1 << GST_VIDEO_INFO_COMP_DEPTH (info, channel)) - 1;
+    black[channel] = present ? offset[channel] / top : 0;
+    span[channel] = present ? scale[channel] / top : INFINITY;
+  }
+  if (!GST_VIDEO_INFO_IS_RGB (info) &&
+      !gst_video_color_matrix_get_Kr_Kb (info->colorimetry.matrix, &kr, &kb))
+    gst_video_color_matrix_get_Kr_Kb (GST_VIDEO_COLOR_MATRIX_BT709, &kr, &kb);
+  hub75_code_matrix_init (matrix, kr, kb, black, span);
+}
+
+/* Gives the detour a frame of `format` that is otherwise like `model`. */
+static gboolean
+allocate_frame (Detour *detour, const GstVideoInfo *model, GstVideoFormat format,
+    const GstVideoColorimetry *colorimetry)
+{
+  GstVideoInfo info;
+  if (!gst_video_info_set_interlaced_format (
+          &info, format, model->interlace_mode, model->width, model->height))
+    return FALSE;
+  info.fps_n = model->fps_n;
+  info.fps_d = model->fps_d;
+  info.colorimetry = *colorimetry;
+  gpointer bytes = g_try_malloc (info.size);
+  if (!bytes)
+    return FALSE;
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (bytes, info.size);
+  return gst_video_frame_map (&detour->frame, &info, buffer, GST_MAP_READWRITE);
+}
+
+static gboolean
+prepare_reading (GstHub75Rows *rows, const GstVideoInfo *in, const GstVideoInfo *out)
+{
+  const GstVideoFormatInfo *format = in->finfo;
+  const GstVideoFormatInfo *unpacked = gst_video_format_get_info (format->unpack_format);
+  if (in->width != out->width || in->height != out->height) {
+    if (!allocate_frame (&rows->scaled, out, unpacked->format, &in->colorimetry))
+      return FALSE;
+    rows->scaled.converter = gst_video_converter_new (in, &rows->scaled.frame.info,
+        gst_structure_new ("options", GST_VIDEO_CONVERTER_OPT_RESAMPLER_METHOD,
+            GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LINEAR,
+            GST_VIDEO_CONVERTER_OPT_MATRIX_MODE, GST_TYPE_VIDEO_MATRIX_MODE,
+            GST_VIDEO_MATRIX_MODE_NONE, NULL));
+    if (!rows->scaled.converter)
+      return FALSE;
+    format = unpacked;
+  }
+  rows->needs_matrix = !is_full_rgb (in);
+  if (rows->needs_matrix)
+    init_matrix (&rows->matrix, in);
+  if (describe_packing (format, &rows->from)) {
+    rows->reading = READ_PACKED;
+  } else if (has_deep_planes (format) && !GST_VIDEO_INFO_IS_INTERLACED (in)) {
+    rows->reading = READ_PLANES;
+  } else {
+    rows->reading = READ_UNPACKING;
+    describe_packing (unpacked, &rows->from);
+    /* Some formats unpack whole groups of pixels. */
+    rows->unpacked = g_try_malloc_n ((gsize) in->width + HUB75_BLOCK, unpacked->pixel_stride[0]);
+    return rows->unpacked != NULL;
+  }
+  return TRUE;
+}
+
+static gboolean
+prepare_writing (GstHub75Rows *rows, const GstVideoInfo *out)
+{
+  if (gst_hub75_rows_are_direct (out))
+    return describe_packing (out->finfo, &rows->to);
+  GstVideoFormat format = out->finfo->bits > 8 ? GST_VIDEO_FORMAT_ARGB64 : GST_VIDEO_FORMAT_ARGB;
+  GstVideoColorimetry srgb;
+  gst_video_colorimetry_from_string (&srgb, GST_VIDEO_COLORIMETRY_SRGB);
+  if (!allocate_frame (&rows->written, out, format, &srgb))
+    return FALSE;
+  rows->written.converter = gst_video_converter_new (&rows->written.frame.info, out, NULL);
+  return rows->written.converter && describe_packing (rows->written.frame.info.finfo, &rows->to);
+}
+
+GstHub75Rows *
+gst_hub75_rows_new (const GstVideoInfo *in, const GstVideoInfo *out, hub75_error *error)
+{
+  GstHub75Rows *rows = g_new0 (GstHub75Rows, 1);
+  rows->blocks = g_try_new0 (hub75_block, hub75_blocks_for (out->width));
+  if (rows->blocks && prepare_reading (rows, in, out) && prepare_writing (rows, out))
+    return rows;
+  gst_hub75_rows_free (rows);
+  hub75_fail_memory (error);
+  return NULL;
+}
+
+static void
+finish_detour (Detour *detour)
+{
+  g_clear_pointer (&detour->converter, gst_video_converter_free);
+  if (detour->frame.buffer)
+    gst_video_frame_unmap (&detour->frame);
+}
+
+void
+gst_hub75_rows_free (GstHub75Rows *rows)
+{
+  finish_detour (&rows->scaled);
+  finish_detour (&rows->written);
+  g_free (rows->unpacked);
+  g_free (rows->blocks);
+  g_free (rows);
+}
+
+static gpointer
+plane_row (const GstVideoFrame *frame, gint plane, gint y)
+{
+  return (guint8 *) frame->data[plane] + (gssize) y * frame->info.stride[plane];
+}
+
+static void
+read_row (GstHub75Rows *rows, const GstVideoFrame *frame, gint y)
+{
+  const GstVideoFormatInfo *format = frame->info.finfo;
+  const gint width = GST_VIDEO_FRAME_WIDTH (frame);
+  if (rows->reading == READ_PACKED) {
+    hub75_pixels_read (&rows->from, plane_row (frame, 0, y), width, rows->blocks);
+  } else if (rows->reading == READ_PLANES) {
+    const guint16 *planes[3];
+    for (gint i = 0; i < 3; i++)
+      planes[i] = plane_row (frame, (gint) format->plane[i], y >> format->h_sub[i]);
+    hub75_pixels_read_planes (planes, (gint) format->depth[0], width, rows->blocks);
+  } else {
+    format->unpack_func (format,
+        GST_VIDEO_FRAME_IS_INTERLACED (frame) ? GST_VIDEO_PACK_FLAG_INTERLACED
+                                              : GST_VIDEO_PACK_FLAG_NONE,
+        rows->unpacked, frame->data, frame->info.stride, 0, y, width);
+    hub75_pixels_read (&rows->from, rows->unpacked, width, rows->blocks);
+  }
+  if (rows->needs_matrix)
+    hub75_code_matrix_apply (&rows->matrix, rows->blocks, hub75_blocks_for (width));
+}
+
+void
+gst_hub75_rows_run (GstHub75Rows *rows, const GstVideoFrame *in, GstVideoFrame *out,
+    void (*process) (gpointer user, hub75_block *row, gint y), gpointer user)
+{
+  if (rows->scaled.converter) {
+    gst_video_converter_frame (rows->scaled.converter, in, &rows->scaled.frame);
+    in = &rows->scaled.frame;
+  }
+  GstVideoFrame *target = rows->written.converter ? &rows->written.frame : out;
+  for (gint y = 0; y < GST_VIDEO_FRAME_HEIGHT (out); y++) {
+    read_row (rows, in, y);
+    process (user, rows->blocks, y);
+    hub75_pixels_write (
+        &rows->to, rows->blocks, GST_VIDEO_FRAME_WIDTH (out), plane_row (target, 0, y));
+  }
+  if (rows->written.converter)
+    gst_video_converter_frame (rows->written.converter, target, out);
+}

@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "color/pixels.h"
+
+HUB75_INLINE uint16_t *plane_of(const hub75_block *block, int channel)
+{
+    return (uint16_t *)(channel < 3 ? block->codes + channel * HUB75_BLOCK : block->alpha);
+}
+
+HUB75_INLINE void make_opaque(hub75_block *block)
+{
+    memset(block->alpha, 0xFF, sizeof block->alpha);
+}
+
+HUB75_INLINE uint16_t load(const uint8_t *row, int index, bool deep)
+{
+    return deep ? ((const uint16_t *)row)[index] : (uint16_t)(row[index] * 257);
+}
+
+HUB75_INLINE void store(uint8_t *row, int index, bool deep, uint16_t code)
+{
+    if (deep) {
+        ((uint16_t *)row)[index] = code;
+    } else {
+        /* code / 257, rounded, without leaving 16 bits */
+        uint16_t raised = (uint16_t)(HUB75_MIN(code, (uint16_t)(65535 - 128)) + 128);
+        row[index] = (uint8_t)((uint16_t)(raised - (raised >> 8)) >> 8);
+    }
+}
+
+HUB75_INLINE void read_packed(const hub75_packing *packing, const uint8_t *row, int count,
+                              hub75_block *block, int samples, bool deep)
+{
+    uint16_t *planes[4];
+    for (int sample = 0; sample < samples; sample++)
+        planes[sample] = plane_of(block, packing->channel[sample]);
+#pragma GCC ivdep
+    for (int x = 0; x < count; x++)
+        for (int sample = 0; sample < samples; sample++)
+            planes[sample][x] = load(row, x * samples + sample, deep);
+}
+
+HUB75_INLINE void write_packed(const hub75_packing *packing, const hub75_block *block, int count,
+                               uint8_t *row, int samples, bool deep)
+{
+    const uint16_t *planes[4];
+    for (int sample = 0; sample < samples; sample++)
+        planes[sample] = plane_of(block, packing->channel[sample]);
+#pragma GCC ivdep
+    for (int x = 0; x < count; x++)
+        for (int sample = 0; sample < samples; sample++)
+            store(row, x * samples + sample, deep, planes[sample][x]);
+}
+
+static size_t block_bytes(const hub75_packing *packing)
+{
+    return (size_t)HUB75_BLOCK * packing->samples * (packing->deep ? 2 : 1);
+}
+
+HUB75_VECTORISED void hub75_pixels_read(const hub75_packing *packing, const void *row, int width,
+                                        hub75_block *blocks)
+{
+    const uint8_t *from = row;
+    for (int index = 0; index < hub75_blocks_for(width); index++) {
+        const uint8_t *pixels = from + index * block_bytes(packing);
+        int count = HUB75_MIN(width - index * HUB75_BLOCK, HUB75_BLOCK);
+        if (packing->deep)
+            read_packed(packing, pixels, count, &blocks[index], 4, true);
+        else if (packing->samples == 4)
+            read_packed(packing, pixels, count, &blocks[index], 4, false);
+        else
+            read_packed(packing, pixels, count, &blocks[index], 3, false);
+        if (!packing->has_alpha)
+            make_opaque(&blocks[index]);
+    }
+}
+
+HUB75_VECTORISED void hub75_pixels_write(const hub75_packing *packing, const hub75_block *blocks,
+                                         int width, void *row)
+{
+    uint8_t *to = row;
+    for (int index = 0; index < hub75_blocks_for(width); index++) {
+        uint8_t *pixels = to + index * block_bytes(packing);
+        int count = HUB75_MIN(width - index * HUB75_BLOCK, HUB75_BLOCK);
+        if (packing->deep)
+            write_packed(packing, &blocks[index], count, pixels, 4, true);
+        else if (packing->samples == 4)
+            write_packed(packing, &blocks[index], count, pixels, 4, false);
+        else
+            write_packed(packing, &blocks[index], count, pixels, 3, false);
+    }
+}
+
+/* Repeats the top bits below, so that the top value becomes 65535. */
+HUB75_INLINE uint16_t widen(uint16_t value, uint16_t up, uint16_t down)
+{
+    uint16_t high = (uint16_t)(value * up);
+    return high | (uint16_t)((uint32_t)high * down >> 16);
+}
+
+HUB75_VECTORISED void hub75_pixels_read_planes(const uint16_t *const planes[3], int depth,
+                                               int width, hub75_block *blocks)
+{
+    /* Shifts by a variable would be done in 32 bits. */
+    const uint16_t factor = (uint16_t)(65536 >> depth);
+    for (int first = 0; first < width; first += HUB75_BLOCK, blocks++) {
+        const int count = HUB75_MIN(width - first, HUB75_BLOCK);
+        const uint16_t *luma = planes[0] + first;
+#pragma GCC ivdep
+        for (int x = 0; x < count; x++)
+            blocks->codes[x] = widen(luma[x], factor, factor);
+        for (int channel = 1; channel < 3; channel++) {
+            const uint16_t *chroma = planes[channel] + first / 2;
+            uint16_t *to = plane_of(blocks, channel);
+#pragma GCC ivdep
+            for (ptrdiff_t x = 0; x < (count + 1) / 2; x++)
+                to[2 * x] = to[2 * x + 1] = widen(chroma[x], factor, factor);
+        }
+        make_opaque(blocks);
+    }
+}
+
+void hub75_code_matrix_init(hub75_code_matrix *matrix, double kr, double kb, const double black[3],
+                            const double span[3])
+{
+    const double kg = 1 - kr - kb;
+    const double from_yuv[3][3] = {
+        {1, 0, 2 * (1 - kr)},
+        {1, -2 * kb * (1 - kb) / kg, -2 * kr * (1 - kr) / kg},
+        {1, 2 * (1 - kb), 0},
+    };
+    for (int from = 0; from < 3; from++) {
+        matrix->offsets[from] = (float)(int)(black[from] * 65535 + 0.5);
+        for (int to = 0; to < 3; to++)
+            matrix->factors[to][from] =
+                (float)((kg < 1 ? from_yuv[to][from] : to == from) / span[from]);
+    }
+}
+
+HUB75_VECTORISED void hub75_code_matrix_apply(const hub75_code_matrix *matrix, hub75_block *blocks,
+                                              int count)
+{
+    const hub75_code_matrix m = *matrix;
+    for (hub75_block *block = blocks; block < blocks + count; block++) {
+        for (int x = 0; x < HUB75_BLOCK; x++) {
+            float in[3];
+            for (int from = 0; from < 3; from++)
+                in[from] = (float)block->codes[from * HUB75_BLOCK + x] - m.offsets[from];
+            for (int to = 0; to < 3; to++) {
+                int32_t code = (int32_t)(m.factors[to][0] * in[0] + m.factors[to][1] * in[1] +
+                                         m.factors[to][2] * in[2] + 0.5F);
+                block->codes[to * HUB75_BLOCK + x] = (uint16_t)HUB75_CLAMP(code, 0, 65535);
+            }
+        }
+    }
+}
