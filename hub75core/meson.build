@@ -5,16 +5,37 @@ core_deps = [
   dependency('threads'),
 ]
 core_sources = files(
+  'backend/backend.c',
+  'backend/bcm.c',
+  'backend/board.c',
+  'backend/clash.c',
+  'backend/gpio.c',
+  'backend/guard.c',
+  'backend/null.c',
+  'backend/recording.c',
+  'backend/rio.c',
+  'backend/scanner.c',
+  'backend/simulator.c',
+  'backend/stores.c',
+  'backend/virtual.c',
   'base/cpu.c',
   'base/error.c',
   'base/outfile.c',
   'base/system.c',
+  'display/display.c',
+  'display/look.c',
+  'display/power.c',
   'encode/encoder.c',
   'encode/slice.c',
   'scan/frame.c',
   'scan/handover.c',
   'scan/pace.c',
+  'scan/realtime.c',
   'scan/schedule.c',
+  'sim/exposure.c',
+  'sim/model.c',
+  'sim/rowdriver.c',
+  'sim/terminal.c',
   'sim/vcdwriter.c',
   'wall/mapper.c',
   'wall/multiplex.c',
@@ -23,7 +44,7 @@ core_sources = files(
   'wall/wall.c',
 )
 # Each name stands for a constant hub75_backend_NAME.
-backends = []
+backends = ['rio', 'bcm', 'virtual', 'null']
 
 foreach part : ['color', 'pack', 'backend/dpi', 'backend/pio', 'backend/pru']
   if fs.exists(part / 'meson.build')

@@ -59,9 +59,9 @@ typedef struct hub75_findings {
 /* Calls for one output never overlap, but may come from different threads. */
 typedef struct hub75_backend {
     const char *name;
-    /* Whether the output shows each picture for a period and no longer, as a capture does: it is
-     * then given new frames only, and never a held picture again. Ignored with `capture`. */
-    bool offline;
+    /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
+     * rows, cols, chain, parallel and pinmap replace the defaults. */
+    const hub75_wall_params *usual_wall;
     bool needs_realtime; /* it has a scan-out thread */
 
     /* Required. The schedule that open() is expected to give. Touches nothing. */
@@ -81,3 +81,6 @@ typedef struct hub75_backend {
 /* Finds a back end by name; "auto" chooses by the board. */
 const hub75_backend *hub75_backend_find(const char *name, const hub75_output_params *params,
                                         hub75_error *error);
+
+/* NULL for "auto", and for a back end that this build lacks. */
+const hub75_backend *hub75_backend_named(const char *name);

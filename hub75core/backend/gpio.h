@@ -27,6 +27,8 @@ enum {
     HUB75_BCM_BYTES = 4096,
 };
 
+#define HUB75_RP1_PINS (HUB75_PIN(28) - 1)
+
 /* Thread-safety: unsafe. */
 typedef struct hub75_gpio {
     bool rp1;
@@ -43,7 +45,13 @@ bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_o
 /* The pins keep their state. Takes a zeroed or closed object. */
 void hub75_gpio_close(hub75_gpio *gpio);
 
-/* Refuses pins that the chip lacks, or that 1-Wire, SPI, I2C, I2S or the UART holds. */
+/* The number of a pin's function, in its chip's own code; -1 if its pad is not in use. */
+int hub75_gpio_function(const hub75_gpio *gpio, int pin);
+
+/* Refuses pins that the chip lacks. */
+bool hub75_gpio_check_exist(bool rp1, hub75_pins pins, hub75_error *error);
+
+/* Refuses those too, and any that 1-Wire, SPI, I2C, I2S or the UART holds. */
 bool hub75_gpio_check_free(const hub75_gpio *gpio, hub75_pins pins, hub75_error *error);
 
 /* Makes `pins` plain outputs at `levels`, with no glitch; those that are high come first. On RP1

@@ -15,6 +15,10 @@ typedef struct hub75_guard hub75_guard;
 hub75_guard *hub75_guard_start(const hub75_gpio *gpio, hub75_pins high, hub75_pins low,
                                hub75_error *error);
 
+/* The same, and the guard keeps `held_fd` open until it has darkened the pins for the last time. */
+hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, hub75_pins low,
+                                       int held_fd, hub75_error *error);
+
 /* Ends the guard, which darkens the pins a last time. Takes NULL. */
 void hub75_guard_stop(hub75_guard *guard);
 

@@ -17,6 +17,9 @@ typedef struct hub75_realtime_thread {
 bool hub75_realtime_start(hub75_realtime_thread *thread, void *(*body)(void *), void *user, int cpu,
                           int priority, const hub75_log *log, hub75_error *error);
 
+/* An ordinary thread, with every signal blocked. */
+bool hub75_thread_start(pthread_t *id, void *(*body)(void *), void *user, hub75_error *error);
+
 /* The highest priority that this process may ask for; 0 for none. */
 int hub75_realtime_limit(void);
 

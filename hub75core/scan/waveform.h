@@ -174,11 +174,11 @@ HUB75_INLINE void hub75_waveform_lower_latch(const hub75_bus *bus, hub75_wavefor
     bus->lower(wave->port, (uint32_t)falling);
 }
 
-/* Lights the latched row, and leaves `row` latched at `address` with `pulse` owed to it. */
-HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
-                                     const uint32_t *row, int address, uint32_t pulse, uint32_t pad)
+/* Latches `row`, which has been shifted in, at `address`, with `pulse` owed to it. */
+HUB75_INLINE void hub75_waveform_latch(const hub75_bus *bus, hub75_waveform *wave,
+                                       const uint32_t *row, int address, uint32_t pulse,
+                                       uint32_t pad)
 {
-    hub75_waveform_light_and_shift(bus, wave, row);
     hub75_waveform_anchor(bus, wave);
     bus->idle(wave->port, wave->pace.lead);
     hub75_waveform_select_row(bus, wave, address);
@@ -192,6 +192,14 @@ HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
         atomic_store_explicit(wave->heartbeat,
                               atomic_load_explicit(wave->heartbeat, memory_order_relaxed) + 1,
                               memory_order_relaxed);
+}
+
+/* Lights the latched row, and leaves `row` latched at `address` with `pulse` owed to it. */
+HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
+                                     const uint32_t *row, int address, uint32_t pulse, uint32_t pad)
+{
+    hub75_waveform_light_and_shift(bus, wave, row);
+    hub75_waveform_latch(bus, wave, row, address, pulse, pad);
 }
 
 /* Pays the pulse that is owed, and latches black: then even a falling OE would light nothing. */

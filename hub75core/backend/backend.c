@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Choosing a back end. */
+#include "backend/backend.h"
+
+#include "backend/stores.h"
+#include "config.h"
+
+#include <string.h>
+
+#define DECLARE(name) extern const hub75_backend hub75_backend_##name;
+HUB75_BACKENDS(DECLARE)
+
+#define ENTRY(name) &hub75_backend_##name,
+static const hub75_backend *const backends[] = {HUB75_BACKENDS(ENTRY) NULL};
+
+const hub75_backend *hub75_backend_named(const char *name)
+{
+    const hub75_backend *const *backend = backends;
+    while (*backend && strcmp((*backend)->name, name) != 0)
+        backend++;
+    return *backend;
+}
+
+static const char *choose(const hub75_output_params *params)
+{
+    switch (params->board.soc) {
+    case HUB75_SOC_NONE:
+        return !params->capture                          ? "virtual"
+               : hub75_simulated_chip(params->wall)->rp1 ? "rio"
+                                                         : "bcm";
+    case HUB75_SOC_UNKNOWN:
+        return NULL;
+    case HUB75_SOC_BCM2712:
+        return "rio";
+    default:
+        return "bcm";
+    }
+}
+
+const hub75_backend *hub75_backend_find(const char *name, const hub75_output_params *params,
+                                        hub75_error *error)
+{
+    name = strcmp(name, "auto") == 0 ? choose(params) : name;
+    if (!name) {
+        hub75_fail(error, HUB75_ERROR_NOT_FOUND,
+                   "This board (%s) is unknown to this version of gst-hub75. Look for a newer one; "
+                   "or, if its pins are on an RP1 like a Pi 5's, try backend=rio.",
+                   params->board.model);
+        return NULL;
+    }
+    if (params->capture && (strcmp(name, "virtual") == 0 || strcmp(name, "null") == 0)) {
+        hub75_fail(error, HUB75_ERROR_SETTINGS,
+                   "backend=%s has no pins to capture. Leave backend unset, or use backend=rio.",
+                   name);
+        return NULL;
+    }
+    if (hub75_backend_named(name))
+        return hub75_backend_named(name);
+    hub75_fail(
+        error, HUB75_ERROR_NOT_FOUND,
+        "This build has no backend=%s. Install the packages in debian/control, and build again.",
+        name);
+    return NULL;
+}

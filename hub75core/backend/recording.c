@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The waveform of rio or bcm, written to a capture. */
+#include "backend/recording.h"
+
+#include "sim/vcdwriter.h"
+
+#include <stdlib.h>
+
+struct hub75_recording {
+    const hub75_waveform_ops *ops;
+    hub75_gpiochip pins;
+    hub75_waveform wave;
+    hub75_frame frame;
+    hub75_vcd_writer *writer;
+};
+
+static void write_levels(void *writer, int64_t ns, hub75_pins levels)
+{
+    hub75_vcd_write(writer, ns, levels);
+}
+
+hub75_recording *hub75_recording_create(const hub75_store_chip *chip,
+                                        const hub75_output_params *params, hub75_schedule *schedule,
+                                        hub75_error *error)
+{
+    const hub75_wall *wall = params->wall;
+    hub75_pace pace;
+    if (!hub75_stores_plan(chip, params, &pace, schedule, error))
+        return NULL;
+    hub75_recording *self = calloc(1, sizeof *self);
+    if (!self) {
+        hub75_fail_memory(error);
+        return NULL;
+    }
+    if (hub75_frame_init(&self->frame, wall, schedule, error))
+        self->writer =
+            hub75_vcd_create(params->capture, wall->all_pins, wall->pins.oe,
+                             (double)hub75_schedule_ns(schedule, schedule->period), error);
+    if (!self->writer) {
+        hub75_recording_finish(self, NULL);
+        return NULL;
+    }
+    self->ops = chip->recorded[hub75_wall_banks(wall) - 1];
+    self->pins = (hub75_gpiochip){{write_levels, self->writer}, wall->pins.oe, pace.tick_ps};
+    self->wave = hub75_waveform_init(wall, &pace, &self->pins);
+    self->ops->begin(&self->wave);
+    return self;
+}
+
+bool hub75_recording_show(hub75_recording *self, const hub75_scene *scene, hub75_error *error)
+{
+    hub75_scene_encode(scene, &self->frame);
+    hub75_waveform_period(self->ops, &self->wave, &self->frame);
+    return hub75_vcd_flush(self->writer, error);
+}
+
+bool hub75_recording_finish(hub75_recording *self, hub75_error *error)
+{
+    if (!self)
+        return true;
+    if (self->writer)
+        self->ops->darken(&self->wave);
+    bool written = hub75_vcd_close(self->writer, hub75_gpiochip_ns(&self->pins), error);
+    hub75_frame_finish(&self->frame);
+    free(self);
+    return written;
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A GPIO block that turns register stores into pin levels, one tick a store. */
+#pragma once
+
+#include "sim/probe.h"
+
+#include <stddef.h>
+
+typedef struct hub75_gpiochip {
+    hub75_probe probe;
+    hub75_pins levels;
+    int64_t tick_ps, ticks;
+} hub75_gpiochip;
+
+static inline int64_t hub75_gpiochip_ns(const hub75_gpiochip *chip)
+{
+    return chip->ticks * chip->tick_ps / 1000;
+}
+
+static inline void hub75_gpiochip_wait(void *chip, uint32_t ticks)
+{
+    ((hub75_gpiochip *)chip)->ticks += ticks;
+}
+
+static inline void hub75_gpiochip_settle(hub75_gpiochip *chip, hub75_pins levels)
+{
+    chip->ticks++;
+    if (levels == chip->levels)
+        return;
+    chip->levels = levels;
+    chip->probe.see(chip->probe.user, hub75_gpiochip_ns(chip), levels);
+}
+
+/* The offsets are spelled out here, so that a slip in the driver's own would show. */
+static inline void hub75_gpiochip_store_rp1(void *chip, size_t offset, uint32_t value)
+{
+    hub75_pins levels = ((hub75_gpiochip *)chip)->levels;
+    if (offset == 0x11000)
+        levels ^= value;
+    else if (offset == 0x12000)
+        levels |= value;
+    else if (offset == 0x13000)
+        levels &= ~(hub75_pins)value;
+    hub75_gpiochip_settle(chip, levels);
+}
+
+static inline void hub75_gpiochip_store_bcm(void *chip, size_t offset, uint32_t value)
+{
+    hub75_pins levels = ((hub75_gpiochip *)chip)->levels;
+    hub75_pins pins = (hub75_pins)value << (offset == 0x20 || offset == 0x2C ? 32 : 0);
+    if (offset == 0x1C || offset == 0x20)
+        levels |= pins;
+    else if (offset == 0x28 || offset == 0x2C)
+        levels &= ~pins;
+    hub75_gpiochip_settle(chip, levels);
+}

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A wall of panels that knows only the levels of its pins. */
+#pragma once
+
+#include "wall/wall.h"
+
+/* A time during which the same LEDs were on. */
+typedef struct hub75_flash {
+    int64_t start, end;
+    uint64_t addresses;        /* bit a: the rows at address a were switched on */
+    const hub75_pins *columns; /* [wire_x]: the colour pins whose LED was on */
+} hub75_flash;
+
+/* Told of every time that OE was low, even if no LED was on. */
+typedef struct hub75_observer {
+    void (*flash)(void *user, const hub75_flash *flash);
+    void *user;
+} hub75_observer;
+
+/* Those that involve OE count only while some LED is, or is about to be, on. */
+typedef enum hub75_fault {
+    HUB75_FAULT_DATA_AT_CLOCK,
+    HUB75_FAULT_SHORT_CLOCK,
+    HUB75_FAULT_SHORT_LATCH,
+    HUB75_FAULT_LATCH_LENGTH,
+    HUB75_FAULT_LATCH_WHILE_LIT,
+    HUB75_FAULT_LATCH_AT_OE,
+    HUB75_FAULT_ADDRESS_WHILE_LIT,
+    HUB75_FAULT_ADDRESS_AT_OE,
+    HUB75_FAULT_SHORT_ROW_CLOCK,
+    HUB75_FAULT_SEVERAL_ROWS,
+    HUB75_FAULT_SHORT_PULSE,
+    HUB75_FAULT_NOT_SET_UP,
+    HUB75_FAULT_ENDS_LIT,
+    HUB75_FAULTS,
+} hub75_fault;
+
+extern const struct hub75_fault_info {
+    const char *name, *description;
+} hub75_fault_info[HUB75_FAULTS];
+
+/* A word that the column drivers took into a register. */
+typedef struct hub75_register_write {
+    int latch_clocks;
+    uint16_t word;
+    hub75_pins pins; /* on which every chip got that word */
+} hub75_register_write;
+
+typedef struct hub75_model_log {
+    int64_t faults[HUB75_FAULTS], first_fault_ns[HUB75_FAULTS];
+    int64_t shortest_pulse_ns, longest_pulse_ns; /* that lit something; 0 if none did */
+    int64_t shortest_clock_ns;                   /* from one rising edge to the next */
+    int64_t shortest_blank_ns;                   /* dark time around a change of row */
+    hub75_register_write writes[8];              /* the first different ones */
+    int write_count;
+} hub75_model_log;
+
+/* Thread-safety: unsafe. */
+typedef struct hub75_model hub75_model;
+
+/* Of `wall` it uses the pins, the wire's size and the kinds of chip. NULL if memory runs out. */
+hub75_model *hub75_model_create(const hub75_wall *wall, int min_pulse_ns, hub75_observer observer);
+void hub75_model_destroy(hub75_model *model);
+
+/* A hub75_probe. The first call gives the levels at the start. */
+void hub75_model_see(void *model, int64_t ns, hub75_pins levels);
+
+const hub75_model_log *hub75_model_end(hub75_model *model, int64_t ns);
