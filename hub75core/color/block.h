@@ -31,10 +31,17 @@ HUB75_INLINE int32_t hub75_float_bits(float value)
     return bits;
 }
 
+/* In two steps: of HUB75_CLAMP, gcc makes masks and blends where a minimum and a maximum do. */
+HUB75_INLINE int32_t hub75_clamp(int32_t value, int32_t low, int32_t high)
+{
+    value = HUB75_MAX(value, low);
+    return HUB75_MIN(value, high);
+}
+
 /* Between 0 and `high`. Compilers vectorise comparisons of integers more readily. */
 HUB75_INLINE float hub75_limit(float value, float high)
 {
-    int32_t bits = HUB75_CLAMP(hub75_float_bits(value), 0, hub75_float_bits(high));
+    int32_t bits = hub75_clamp(hub75_float_bits(value), 0, hub75_float_bits(high));
     memcpy(&value, &bits, sizeof value);
     return value;
 }

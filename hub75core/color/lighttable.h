@@ -40,7 +40,7 @@ HUB75_INLINE void hub75_light_table_apply(const hub75_light_table *table, const 
     const int32_t first = hub75_float_bits(HUB75_TABLE_FLOOR);
     for (int i = 0; i < count; i++) {
         int32_t bits = hub75_float_bits(scaled[i] + HUB75_TABLE_FLOOR);
-        bits = HUB75_CLAMP(bits, first, first + ((HUB75_TABLE_KNOTS - 1) << SHIFT)) - first;
+        bits = hub75_clamp(bits, first, first + ((HUB75_TABLE_KNOTS - 1) << SHIFT)) - first;
         indices[i] = (uint16_t)(bits >> SHIFT);
         fractions[i] = (uint16_t)(bits >> (SHIFT - 16));
     }

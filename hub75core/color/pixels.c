@@ -149,7 +149,7 @@ HUB75_VECTORISED void hub75_code_matrix_apply(const hub75_code_matrix *matrix, h
             for (int to = 0; to < 3; to++) {
                 int32_t code = (int32_t)(m.factors[to][0] * in[0] + m.factors[to][1] * in[1] +
                                          m.factors[to][2] * in[2] + 0.5F);
-                block->codes[to * HUB75_BLOCK + x] = (uint16_t)HUB75_CLAMP(code, 0, 65535);
+                block->codes[to * HUB75_BLOCK + x] = (uint16_t)hub75_clamp(code, 0, 65535);
             }
         }
     }
