@@ -2,6 +2,13 @@
 
 #include "color/pixels.h"
 
+/* Before a loop whose rows and planes are all apart. */
+#ifdef __clang__
+#define NO_OVERLAP
+#else
+#define NO_OVERLAP _Pragma("GCC ivdep")
+#endif
+
 HUB75_INLINE uint16_t *plane_of(const hub75_block *block, int channel)
 {
     return (uint16_t *)(channel < 3 ? block->codes + channel * HUB75_BLOCK : block->alpha);
@@ -34,7 +41,7 @@ HUB75_INLINE void read_packed(const hub75_packing *packing, const uint8_t *row, 
     uint16_t *planes[4];
     for (int sample = 0; sample < samples; sample++)
         planes[sample] = plane_of(block, packing->channel[sample]);
-#pragma GCC ivdep
+    NO_OVERLAP
     for (int x = 0; x < count; x++)
         for (int sample = 0; sample < samples; sample++)
             planes[sample][x] = load(row, x * samples + sample, deep);
@@ -46,7 +53,7 @@ HUB75_INLINE void write_packed(const hub75_packing *packing, const hub75_block *
     const uint16_t *planes[4];
     for (int sample = 0; sample < samples; sample++)
         planes[sample] = plane_of(block, packing->channel[sample]);
-#pragma GCC ivdep
+    NO_OVERLAP
     for (int x = 0; x < count; x++)
         for (int sample = 0; sample < samples; sample++)
             store(row, x * samples + sample, deep, planes[sample][x]);
@@ -106,13 +113,13 @@ HUB75_VECTORISED void hub75_pixels_read_planes(const uint16_t *const planes[3], 
     for (int first = 0; first < width; first += HUB75_BLOCK, blocks++) {
         const int count = HUB75_MIN(width - first, HUB75_BLOCK);
         const uint16_t *luma = planes[0] + first;
-#pragma GCC ivdep
+        NO_OVERLAP
         for (int x = 0; x < count; x++)
             blocks->codes[x] = widen(luma[x], factor, factor);
         for (int channel = 1; channel < 3; channel++) {
             const uint16_t *chroma = planes[channel] + first / 2;
             uint16_t *to = plane_of(blocks, channel);
-#pragma GCC ivdep
+            NO_OVERLAP
             for (ptrdiff_t x = 0; x < (count + 1) / 2; x++)
                 to[2 * x] = to[2 * x + 1] = widen(chroma[x], factor, factor);
         }
