@@ -1,0 +1,297 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The thread that keeps /dev/pio0 fed. */
+#include "backend/pio/feeder.h"
+
+#include "backend/guard.h"
+#include "backend/pio/device.h"
+#include "backend/pio/pack.h"
+#include "scan/handover.h"
+#include "scan/realtime.h"
+
+#include <errno.h>
+#include <semaphore.h>
+#include <stdlib.h>
+
+#define RATE_WINDOW_NS 1000000000
+/* For one buffer. Older drivers give up by themselves after a second. */
+#define PATIENCE_NS 2000000000
+/* Longer than this between two looks at the thread, and our whole process was stopped. */
+#define LONGEST_LOOK_NS 200000000
+#define NAP_NS 1000000
+#define SLOW_SHARE 0.75
+
+typedef enum phase {
+    STARTING,
+    RUNNING,
+    ENDED,
+} phase;
+
+struct hub75_pio_feeder {
+    const hub75_pio_plan *plan;
+    const hub75_log *log;
+    hub75_gpio gpio;
+    hub75_guard *guard;
+    hub75_realtime_thread thread;
+    bool running;
+
+    /* The thread's own until it has ENDED. */
+    hub75_pio_device device;
+    hub75_pio_stream stream;
+    hub75_error failure;
+    int64_t dry_at; /* when the machines will have used up what was sent; 0 while idle */
+
+    /* Shared. */
+    hub75_handover handover;
+    sem_t wake;
+    atomic_bool stop, idle;
+    atomic_int phase;
+    atomic_uint buffers, passes, periods, longest_stall_us;
+
+    /* The caller's own. */
+    bool showing_black, was_black, warned_slow;
+    hub75_output_stats stats;
+    int64_t counted_at, looked_at, stuck_ns;
+    unsigned counted_passes, counted_periods, seen_buffers;
+};
+
+static void send_buffer(void *user, const uint32_t *words, size_t count)
+{
+    hub75_pio_feeder *self = user;
+    if (self->failure.code)
+        return;
+    int64_t now = hub75_now_ns(), late_us = self->dry_at ? (now - self->dry_at) / 1000 : 0;
+    if (late_us > atomic_load(&self->longest_stall_us))
+        atomic_store(&self->longest_stall_us, (unsigned)HUB75_MIN(late_us, UINT32_MAX));
+    self->dry_at = HUB75_MAX(self->dry_at, now) +
+                   hub75_schedule_ns(&self->plan->schedule, self->stream.now - self->stream.sent);
+    hub75_pio_device_send(&self->device, words, count, &self->failure);
+    atomic_fetch_add(&self->buffers, 1);
+}
+
+/* The timer reads lengths from the pads, so a shorted pin would give wrong pulses. */
+static bool check_timer(hub75_pio_feeder *self)
+{
+    static const uint32_t numbers[] = {0x5A5A5, 0xA5A5A};
+    const hub75_pio_program *program = &self->plan->program;
+    for (int i = 0; i < HUB75_COUNT(numbers); i++) {
+        uint32_t read;
+        hub75_pio_stream_probe(&self->stream, numbers[i]);
+        if (self->failure.code || !hub75_pio_device_drain(&self->device, &self->failure) ||
+            !hub75_pio_device_read_length(&self->device, &read, &self->failure))
+            return false;
+        if (read != numbers[i])
+            return hub75_fail(&self->failure, HUB75_ERROR_SYSTEM,
+                              "backend=pio times its pulses through GPIO%d to GPIO%d and GPIO%d, "
+                              "but they do not read back what it drives. Check these wires for a "
+                              "short circuit, or use backend=rio.",
+                              program->length_base, program->length_base + program->length_pins - 1,
+                              hub75_first_pin(program->length_mark));
+    }
+    return true;
+}
+
+static bool must_end(hub75_pio_feeder *self)
+{
+    return self->failure.code || atomic_load(&self->stop);
+}
+
+/* Until the picture is black, or it is time to end. No lock, allocation or log call in here. */
+static void scan(hub75_pio_feeder *self)
+{
+    self->dry_at = 0;
+    hub75_pio_stream_begin(&self->stream);
+    for (int pass = 0; !must_end(self); pass++) {
+        const hub75_frame *frame = hub75_handover_take(&self->handover, NULL);
+        if (frame->black)
+            break;
+        if (pass >= frame->schedule.pass_count) {
+            pass = 0;
+            atomic_fetch_add(&self->periods, 1);
+        }
+        hub75_pio_stream_pass(&self->stream, frame, pass);
+        atomic_fetch_add(&self->passes, 1);
+    }
+    hub75_pio_stream_end(&self->stream);
+}
+
+static void *run(void *user)
+{
+    hub75_pio_feeder *self = user;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    /* A timer that misreads the pins would start a pulse, so OE comes last. */
+    if (check_timer(self) &&
+        hub75_pio_device_connect(&self->device, self->plan->wall->pins.oe, &self->failure)) {
+        atomic_store(&self->phase, RUNNING);
+        for (scan(self); !must_end(self); scan(self)) {
+            atomic_store(&self->idle, true);
+            while (sem_wait(&self->wake) < 0 && errno == EINTR)
+                continue;
+            atomic_store(&self->idle, false);
+        }
+    }
+    if (!self->failure.code)
+        hub75_pio_device_drain(&self->device, &self->failure);
+    atomic_store(&self->phase, ENDED);
+    return NULL;
+}
+
+/* True once the thread has been seen waiting for one buffer for too long. */
+static bool is_stuck(hub75_pio_feeder *self)
+{
+    int64_t now = hub75_now_ns();
+    unsigned buffers = atomic_load(&self->buffers);
+    if (buffers != self->seen_buffers || atomic_load(&self->idle))
+        self->stuck_ns = 0;
+    else
+        self->stuck_ns += HUB75_MIN(now - self->looked_at, LONGEST_LOOK_NS);
+    self->seen_buffers = buffers;
+    self->looked_at = now;
+    return self->stuck_ns > PATIENCE_NS;
+}
+
+/* Returns the phase that the thread is in by then, which is earlier if it is stuck. */
+static phase await_phase(hub75_pio_feeder *self, phase wanted)
+{
+    while (atomic_load(&self->phase) < (int)wanted && !is_stuck(self))
+        hub75_sleep_ns(NAP_NS);
+    return (phase)atomic_load(&self->phase);
+}
+
+/* Ends the thread, and takes the pins from the state machines before the kernel stops them. */
+static void stop(hub75_pio_feeder *self)
+{
+    if (self->running) {
+        atomic_store(&self->stop, true);
+        sem_post(&self->wake);
+        bool stuck = self->stuck_ns > PATIENCE_NS || await_phase(self, ENDED) != ENDED;
+        if (stuck)
+            pthread_cancel(self->thread.id);
+        pthread_join(self->thread.id, NULL);
+        if (stuck && !self->failure.code)
+            hub75_pio_device_fail_stuck(&self->device, &self->failure);
+        self->running = false;
+    }
+    if (self->guard)
+        hub75_gpio_drive(&self->gpio, self->plan->wall->all_pins, self->plan->wall->pins.oe);
+}
+
+static bool stop_with_failure(hub75_pio_feeder *self, hub75_error *error)
+{
+    stop(self);
+    return hub75_fail(error, self->failure.code, "%s", self->failure.message);
+}
+
+/* The guard is not asked to watch a heartbeat: if we only stop, the machines run dry, dark. */
+static bool take_pins(hub75_pio_feeder *self, const hub75_output_params *params, hub75_error *error)
+{
+    const hub75_wall *wall = params->wall;
+    if (!hub75_pio_device_open(&self->device, params->device, error) ||
+        !hub75_gpio_open(&self->gpio, true, NULL, false, error) ||
+        !hub75_gpio_check_free(&self->gpio, wall->all_pins | wall->pins.bridged, error) ||
+        !hub75_pio_device_start(&self->device, &self->plan->program, wall->all_pins, wall->pins.oe,
+                                error))
+        return false;
+    self->guard = hub75_guard_start(&self->gpio, wall->pins.oe, 0, error);
+    if (!self->guard)
+        return false;
+    hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
+    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->pins.oe);
+    return hub75_pio_device_connect(&self->device, wall->all_pins & ~wall->pins.oe, error);
+}
+
+static bool start(hub75_pio_feeder *self, const hub75_output_params *params, hub75_error *error)
+{
+    self->running = hub75_realtime_start(&self->thread, run, self, params->cpu, params->priority,
+                                         &params->log, error);
+    if (!self->running)
+        return false;
+    self->stats.realtime = self->thread.realtime;
+    self->counted_at = self->looked_at = hub75_now_ns();
+    return await_phase(self, RUNNING) == RUNNING || stop_with_failure(self, error);
+}
+
+hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
+                                          const hub75_output_params *params, hub75_error *error)
+{
+    hub75_pio_feeder *self = calloc(1, sizeof *self);
+    if (!self) {
+        hub75_fail_memory(error);
+        return NULL;
+    }
+    self->plan = plan;
+    self->log = &params->log;
+    self->showing_black = self->was_black = true;
+    sem_init(&self->wake, 0, 0);
+    hub75_pio_stream_init(&self->stream, plan, send_buffer, self);
+    if (hub75_handover_init(&self->handover, plan->wall, &plan->schedule, error) &&
+        take_pins(self, params, error) && start(self, params, error))
+        return self;
+    hub75_pio_feeder_destroy(self);
+    return NULL;
+}
+
+void hub75_pio_feeder_destroy(hub75_pio_feeder *self)
+{
+    if (!self)
+        return;
+    stop(self);
+    hub75_pio_device_close(&self->device);
+    hub75_guard_stop(self->guard);
+    hub75_gpio_close(&self->gpio);
+    hub75_handover_finish(&self->handover);
+    sem_destroy(&self->wake);
+    free(self);
+}
+
+void hub75_pio_feeder_show(hub75_pio_feeder *self, const hub75_scene *scene)
+{
+    hub75_frame *frame = hub75_handover_draft(&self->handover);
+    hub75_scene_encode(scene, frame);
+    hub75_pio_pack(&self->plan->program, self->plan->wall, frame);
+    bool wakes = self->showing_black && !frame->black;
+    self->showing_black = frame->black;
+    self->was_black |= frame->black;
+    hub75_handover_publish(&self->handover);
+    if (wakes)
+        sem_post(&self->wake);
+}
+
+static void count_rates(hub75_pio_feeder *self, int64_t now)
+{
+    double seconds = (double)(now - self->counted_at) / 1e9;
+    unsigned passes = atomic_load(&self->passes), periods = atomic_load(&self->periods);
+    self->stats.passes_per_second = (passes - self->counted_passes) / seconds;
+    self->stats.periods_per_second = (periods - self->counted_periods) / seconds;
+
+    double planned = hub75_schedule_hz(&self->plan->schedule);
+    /* The count may be one short, and a window as long as two had the process stopped in it. */
+    if (!self->was_black && !self->warned_slow && seconds < 2 &&
+        periods - self->counted_periods + 1 < SLOW_SHARE * planned * seconds) {
+        self->warned_slow = true;
+        hub75_warn(self->log,
+                   "PIO is fed too slowly: the panels are refreshed %.0f times a second in place "
+                   "of %.0f, and are dimmer. Kernels before August 2025 have slower DMA; update, "
+                   "or lower pixel-clock.",
+                   self->stats.periods_per_second, planned);
+    }
+    self->was_black = self->showing_black;
+    self->counted_passes = passes;
+    self->counted_periods = periods;
+    self->counted_at = now;
+}
+
+bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hub75_error *error)
+{
+    if (!hub75_guard_check(self->guard, error)) {
+        stop(self);
+        return false;
+    }
+    if (!self->running || atomic_load(&self->phase) == ENDED || is_stuck(self))
+        return stop_with_failure(self, error);
+    int64_t now = hub75_now_ns();
+    if (now - self->counted_at >= RATE_WINDOW_NS)
+        count_rates(self, now);
+    self->stats.longest_stall_ns = (int64_t)atomic_load(&self->longest_stall_us) * 1000;
+    *stats = self->stats;
+    return true;
+}

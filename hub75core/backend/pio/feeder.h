@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The thread that keeps /dev/pio0 fed, since nothing there repeats by itself. */
+#pragma once
+
+#include "backend/pio/stream.h"
+
+/* Thread-safety: unsafe. */
+typedef struct hub75_pio_feeder hub75_pio_feeder;
+
+/* Takes the pins, dark, and starts the guard, the state machines and the thread. `plan` and
+ * `params` must outlive the feeder. */
+hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
+                                          const hub75_output_params *params, hub75_error *error);
+
+/* Leaves OE driven high, and black latched unless the device has failed. Takes NULL. */
+void hub75_pio_feeder_destroy(hub75_pio_feeder *feeder);
+
+/* Never waits for the thread. */
+void hub75_pio_feeder_show(hub75_pio_feeder *feeder, const hub75_scene *scene);
+
+bool hub75_pio_feeder_poll(hub75_pio_feeder *feeder, hub75_output_stats *stats, hub75_error *error);

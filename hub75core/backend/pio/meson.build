@@ -1,0 +1,12 @@
+core_sources += files(
+  '../../sim/pio.c',
+  'capture.c',
+  'device.c',
+  'feeder.c',
+  'pack.c',
+  'pio.c',
+  'program.c',
+  'spread.c',
+  'stream.c',
+)
+backends += 'pio'

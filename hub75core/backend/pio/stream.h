@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A frame and its schedule become the words that the shifter is fed. */
+#pragma once
+
+#include "backend/backend.h"
+#include "backend/pio/program.h"
+#include "scan/waveform.h"
+
+/* The most that one call of every kernel's driver takes. */
+#define HUB75_PIO_BUFFER_BYTES 65532
+
+/* All that follows from the user's settings. Plain data, but for `wall`. */
+typedef struct hub75_pio_plan {
+    const hub75_wall *wall;
+    hub75_pio_program program;
+    int64_t lead, trail; /* the least ticks of waiting before and after the row change and latch */
+    int64_t setup_ticks, length_ticks; /* to set the chips up; to tell the timer a length */
+    hub75_schedule schedule;           /* for full brightness */
+} hub75_pio_plan;
+
+bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params,
+                         hub75_error *error);
+
+/* Takes a buffer. Each holds whole commands and ends dark, with no pulse running. */
+typedef void hub75_pio_send(void *user, const uint32_t *words, size_t count);
+
+/* It allocates nothing, and may not be moved. Thread-safety: unsafe. */
+typedef struct hub75_pio_stream {
+    const hub75_pio_plan *plan;
+    hub75_pio_send *send;
+    void *user;
+    hub75_waveform wave; /* the address pins, and the pulse that is owed to the latched row */
+    uint32_t length;     /* the pulse that the timer holds; 0 if it has to be told */
+    /* In ticks, if DMA keeps up: the end of what is written, of what is sent, and where the
+     * schedule has got to. */
+    int64_t now, sent, due;
+    size_t count;
+    uint32_t words[HUB75_PIO_BUFFER_BYTES / sizeof(uint32_t)];
+} hub75_pio_stream;
+
+void hub75_pio_stream_init(hub75_pio_stream *stream, const hub75_pio_plan *plan,
+                           hub75_pio_send *send, void *user);
+
+/* Clears whatever the panels powered up with. */
+void hub75_pio_stream_begin(hub75_pio_stream *stream);
+
+/* `frame` has been through hub75_pio_pack(). The end of the pass may stay in the buffer. */
+void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, int index);
+
+/* Pays the pulse that is owed, latches black, lowers every pin but OE, and sends what is left. */
+void hub75_pio_stream_end(hub75_pio_stream *stream);
+
+/* Sends the timer a number as if it were a length, and lights nothing. */
+void hub75_pio_stream_probe(hub75_pio_stream *stream, uint32_t number);
