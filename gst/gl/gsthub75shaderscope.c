@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* An audio visualiser that runs a Shadertoy shader. */
+/**
+ * SECTION:element-hub75shaderscope
+ *
+ * Runs a Shadertoy shader whose iChannel0 is the sound, or whose `music` or `mic` channels are, if
+ * it has any. The sound is a 512x2 texture, with the spectrum in row 0 and the waveform in row 1.
+ *
+ * |[
+ * gst-launch-1.0 audiotestsrc wave=pink-noise ! hub75shaderscope location=spectrum ! hub75sink
+ * ]|
+ */
+#include "elements.h"
+#include "player.h"
+#include "sound.h"
+
+#include <gst/pbutils/gstaudiovisualizer.h>
+
+#define GST_TYPE_HUB75_SHADER_SCOPE (gst_hub75_shader_scope_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstHub75ShaderScope, gst_hub75_shader_scope, GST, HUB75_SHADER_SCOPE, GstAudioVisualizer)
+
+struct _GstHub75ShaderScope {
+  GstAudioVisualizer parent;
+  ToyPlayer *player;
+  /* The streaming thread's own. */
+  ToyAnalyser *analyser;
+  GstSegment segment;
+};
+
+G_DEFINE_TYPE (GstHub75ShaderScope, gst_hub75_shader_scope, GST_TYPE_AUDIO_VISUALIZER)
+GST_ELEMENT_REGISTER_DEFINE (
+    hub75shaderscope, "hub75shaderscope", GST_RANK_NONE, GST_TYPE_HUB75_SHADER_SCOPE)
+
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+        GST_STATIC_CAPS ("audio/x-raw, format = (string) { " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE (
+            S16) " }, layout = (string) interleaved, rate = (int) [ 8000, 192000 ], "
+                 "channels = (int) [ 1, 8 ]"));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
+    GST_PAD_ALWAYS, GST_STATIC_CAPS (TOY_SIZE_CAPS ", framerate = (fraction) [ 1/1, 1000/1 ]"));
+
+static gboolean
+render (GstAudioVisualizer *scope, GstBuffer *audio, GstVideoFrame *picture)
+{
+  GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (scope);
+  GstMapInfo samples;
+  if (!gst_buffer_map (audio, &samples, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (self, RESOURCE, READ, ("Cannot read the audio buffer."), (NULL));
+    return FALSE;
+  }
+  guint8 texels[TOY_SOUND_BYTES];
+  toy_analyser_feed (self->analyser, &scope->ainfo, samples.data, samples.size, texels);
+  gst_buffer_unmap (audio, &samples);
+
+  ToyMoment moment = {
+      .time = gst_segment_to_stream_time (
+          &self->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (picture->buffer)),
+      .info = &scope->vinfo,
+      .picture = picture,
+      .sound = texels,
+      .sample_rate = scope->ainfo.rate,
+  };
+  return toy_player_draw (self->player, &moment);
+}
+
+/* The base class has no hooks for events and caps, hence the probes. */
+static GstPadProbeReturn
+follow_stream (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstHub75ShaderScope *self = data;
+  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
+    toy_analyser_reset (self->analyser);
+    toy_player_restart (self->player);
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    gst_event_copy_segment (event, &self->segment);
+    if (self->segment.format != GST_FORMAT_TIME)
+      gst_segment_init (&self->segment, GST_FORMAT_TIME);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+/* Told that it is late, the base class would skip frames, feedback and all. */
+static GstPadProbeReturn
+guard_feedback (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  gboolean is_qos = GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) == GST_EVENT_QOS;
+  return is_qos && toy_player_has_feedback (GST_HUB75_SHADER_SCOPE (data)->player)
+             ? GST_PAD_PROBE_DROP
+             : GST_PAD_PROBE_OK;
+}
+
+/* Left a choice, the base class takes 320x200 at 25 frames a second. */
+static GstPadProbeReturn
+prefer_wall (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (info);
+  GstCaps *answer = NULL;
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
+    gst_query_parse_caps_result (query, &answer);
+  if (!answer)
+    return GST_PAD_PROBE_OK;
+  g_autoptr (GstCaps) ours = gst_pad_get_pad_template_caps (pad);
+  g_autoptr (GstCaps) choice = gst_caps_intersect_full (answer, ours, GST_CAPS_INTERSECT_FIRST);
+  if (!gst_caps_is_empty (choice)) {
+    choice = gst_caps_make_writable (gst_caps_truncate (choice));
+    toy_prefer_wall (pad, gst_caps_get_structure (choice, 0));
+    gst_query_set_caps_result (query, choice);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (element);
+  gboolean starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
+  if (starts) {
+    toy_analyser_reset (self->analyser);
+    gst_segment_init (&self->segment, GST_FORMAT_TIME);
+    if (!toy_player_start (self->player))
+      return GST_STATE_CHANGE_FAILURE;
+  }
+  GstStateChangeReturn result =
+      GST_ELEMENT_CLASS (gst_hub75_shader_scope_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (starts && result == GST_STATE_CHANGE_FAILURE))
+    toy_player_stop (self->player);
+  return result;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  toy_player_set_property (GST_HUB75_SHADER_SCOPE (object)->player, id, value, spec);
+}
+
+static void
+get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+  toy_player_get_property (GST_HUB75_SHADER_SCOPE (object)->player, id, value, spec);
+}
+
+static void
+finalize (GObject *object)
+{
+  GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (object);
+  toy_player_free (self->player);
+  toy_analyser_free (self->analyser);
+  G_OBJECT_CLASS (gst_hub75_shader_scope_parent_class)->finalize (object);
+}
+
+static void
+gst_hub75_shader_scope_class_init (GstHub75ShaderScopeClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  object_class->finalize = finalize;
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  toy_settings_install (object_class, "spectrum");
+
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  element_class->change_state = change_state;
+  gst_element_class_set_static_metadata (element_class, "Shader visualiser", "Visualization",
+      "Runs a Shadertoy shader with the sound as iChannel0", "The gst-hub75 developers");
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_add_static_pad_template (element_class, &src_template);
+
+  GST_AUDIO_VISUALIZER_CLASS (klass)->render = render;
+}
+
+static void
+gst_hub75_shader_scope_init (GstHub75ShaderScope *self)
+{
+  g_autoptr (GstPad) sinkpad = gst_element_get_static_pad (GST_ELEMENT (self), "sink");
+  g_autoptr (GstPad) srcpad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
+  self->player = toy_player_new (GST_ELEMENT (self), srcpad, TOY_INPUT_SOUND);
+  self->analyser = toy_analyser_new ();
+  gst_pad_add_probe (sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH,
+      follow_stream, self, NULL);
+  gst_pad_add_probe (srcpad, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, guard_feedback, self, NULL);
+  gst_pad_add_probe (srcpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PULL,
+      prefer_wall, NULL, NULL);
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* GL programs that cover their target with one triangle. For the context's thread only. */
+#pragma once
+
+#include "render/context.h"
+#include "render/frame.h"
+#include "toy/toy.h"
+
+#include <GLES3/gl3.h>
+
+/* 0 on failure, with the compiler's `log`, which may be NULL. */
+GLuint toy_link (const gchar *fragment_code, gchar **log);
+
+/* The uniforms that differ from pass to pass. */
+typedef struct {
+  gdouble resolution[3], channel_resolution[TOY_CHANNELS][3], channel_time[TOY_CHANNELS];
+  gdouble face, blue_first;
+} ToyPassValues;
+
+typedef struct ToyProgram ToyProgram;
+
+/* Channel N reads texture unit N. */
+ToyProgram *toy_program_new (const Toy *toy, const ToyPass *pass, const GstStructure *uniforms,
+    const ToyGpu *gpu, GError **error);
+void toy_program_free (ToyProgram *program);
+
+void toy_program_draw (
+    const ToyProgram *program, const ToyFrame *frame, const ToyPassValues *values);
+
+/* How many numbers the uniform takes; 0 if the pass does not use it. */
+guint toy_program_uniform_size (const ToyProgram *program, const gchar *name);

@@ -1,0 +1,221 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Draws a toy into video frames. */
+#include "render/renderer.h"
+
+#include "render/passes.h"
+
+#include <string.h>
+
+struct ToyRenderer {
+  ToyContext *context;
+  ToyPasses *passes;
+  ToyTarget output, supersampled;
+  GLuint average_program;
+  GLuint slots[TOY_SLOTS]; /* pixel buffers */
+  GByteArray *rows;        /* for reading without one */
+};
+
+/* The arguments of a call, on their way to the context's thread. */
+typedef struct {
+  ToyRenderer *self;
+  Toy *toy;
+  const GstStructure *uniforms;
+  const ToyFrame *frame;
+  const ToyOrder *order;
+} Call;
+
+ToyRenderer *
+toy_renderer_new (GError **error)
+{
+  ToyContext *context = toy_context_new (error);
+  if (!context)
+    return NULL;
+  ToyRenderer *self = g_new0 (ToyRenderer, 1);
+  self->context = context;
+  self->rows = g_byte_array_new ();
+  return self;
+}
+
+static gboolean
+release (gpointer data, GError **error)
+{
+  ToyRenderer *self = data;
+  g_clear_pointer (&self->passes, toy_passes_free);
+  toy_target_finish (&self->output);
+  toy_target_finish (&self->supersampled);
+  glDeleteProgram (self->average_program);
+  glDeleteBuffers (TOY_SLOTS, self->slots);
+  return TRUE;
+}
+
+void
+toy_renderer_free (ToyRenderer *self)
+{
+  toy_context_run (self->context, release, self, NULL);
+  toy_context_free (self->context);
+  g_byte_array_unref (self->rows);
+  g_free (self);
+}
+
+const ToyGpu *
+toy_renderer_gpu (const ToyRenderer *self)
+{
+  return toy_context_gpu (self->context);
+}
+
+static gboolean
+check_gl (GError **error)
+{
+  GLenum code = glGetError ();
+  if (code == GL_OUT_OF_MEMORY)
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
+        "The GPU is out of memory. Use a smaller picture, smaller textures or less supersample.");
+  else if (code != GL_NO_ERROR)
+    g_set_error (error, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_FAILED,
+        "The GPU refused the shader with GL error 0x%04x. Run with MESA_DEBUG=1 to see why.", code);
+  return code == GL_NO_ERROR;
+}
+
+static gboolean
+load (gpointer data, GError **error)
+{
+  const Call *call = data;
+  ToyRenderer *self = call->self;
+  ToyPasses *passes = toy_passes_new (call->toy, call->uniforms, toy_renderer_gpu (self), error);
+  if (!check_gl (passes ? error : NULL))
+    g_clear_pointer (&passes, toy_passes_free);
+  if (!passes)
+    return FALSE;
+  g_clear_pointer (&self->passes, toy_passes_free);
+  self->passes = passes;
+  return TRUE;
+}
+
+gboolean
+toy_renderer_load (ToyRenderer *self, Toy *toy, const GstStructure *uniforms, GError **error)
+{
+  return toy_context_run (self->context, load, &(Call){self, toy, uniforms}, error);
+}
+
+guint
+toy_renderer_uniform_size (const ToyRenderer *self, const gchar *name)
+{
+  return toy_passes_uniform_size (self->passes, name);
+}
+
+static const ToyTarget *
+sized (ToyTarget *target, gint width, gint height)
+{
+  if (target->width != width || target->height != height) {
+    toy_target_finish (target);
+    toy_target_init (target, GL_TEXTURE_2D, GL_RGBA8, width, height, FALSE);
+  }
+  return target;
+}
+
+static void
+draw_image (ToyRenderer *self, const ToyFrame *frame, const ToyOrder *order)
+{
+  gint width = order->info->width, height = order->info->height, factor = (gint) order->supersample;
+  gboolean blue_first = GST_VIDEO_INFO_COMP_POFFSET (order->info, GST_VIDEO_COMP_B) == 0;
+  const ToyTarget *output = sized (&self->output, width, height);
+  const ToyTarget *canvas =
+      factor == 1 ? output : sized (&self->supersampled, width * factor, height * factor);
+  toy_passes_draw_image (self->passes, frame, canvas, blue_first);
+  if (canvas != output)
+    toy_target_shrink (output, canvas, &self->average_program);
+}
+
+static gsize
+picture_bytes (const GstVideoInfo *info)
+{
+  return (gsize) info->width * info->height * 4;
+}
+
+/* GL's first row is the bottom one. */
+static void
+copy_upside_down (const guint8 *rows, GstVideoFrame *picture)
+{
+  gsize row_bytes = (gsize) picture->info.width * 4;
+  for (gint y = picture->info.height; y-- > 0; rows += row_bytes)
+    memcpy ((guint8 *) picture->data[0] + (gssize) y * picture->info.stride[0], rows, row_bytes);
+}
+
+static void
+read_back (ToyRenderer *self, const ToyOrder *order)
+{
+  gsize bytes = picture_bytes (order->info);
+  if (order->slot) {
+    if (!self->slots[0])
+      glGenBuffers (TOY_SLOTS, self->slots);
+    glBindBuffer (GL_PIXEL_PACK_BUFFER, self->slots[order->slot - 1]);
+    glBufferData (GL_PIXEL_PACK_BUFFER, (GLsizeiptr) bytes, NULL, GL_STREAM_READ);
+  } else {
+    glBindBuffer (GL_PIXEL_PACK_BUFFER, 0);
+    g_byte_array_set_size (self->rows, bytes);
+  }
+  glReadPixels (0, 0, order->info->width, order->info->height, GL_RGBA, GL_UNSIGNED_BYTE,
+      order->slot ? NULL : self->rows->data);
+  if (order->slot)
+    glFlush ();
+  else
+    copy_upside_down (self->rows->data, order->picture);
+}
+
+static gboolean
+draw (gpointer data, GError **error)
+{
+  const Call *call = data;
+  const ToyOrder *order = call->order;
+  ToyRenderer *self = call->self;
+  gint factor = (gint) order->supersample;
+  toy_passes_resize (self->passes, order->info->width * factor, order->info->height * factor);
+  if (order->clears)
+    toy_passes_clear (self->passes);
+  if (order->advances)
+    toy_passes_advance (self->passes, call->frame);
+  if (order->picture || order->slot) {
+    draw_image (self, call->frame, order);
+    read_back (self, order);
+  } else {
+    /* So that work cannot pile up unseen, and the caller learns what it costs. */
+    glFinish ();
+  }
+  return check_gl (error);
+}
+
+gboolean
+toy_renderer_draw (ToyRenderer *self, const ToyFrame *frame, const ToyOrder *order, GError **error)
+{
+  const GstVideoInfo *info = order->info;
+  if (MAX (info->width, info->height) * order->supersample > TOY_MAX_SIDE) {
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        "%dx%d with supersample=%u passes the limit of %d pixels a side. Lower one of them.",
+        info->width, info->height, order->supersample, TOY_MAX_SIDE);
+    return FALSE;
+  }
+  return toy_context_run (
+      self->context, draw, &(Call){self, .frame = frame, .order = order}, error);
+}
+
+static gboolean
+collect (gpointer data, GError **error)
+{
+  const Call *call = data;
+  GstVideoFrame *picture = call->order->picture;
+  glBindBuffer (GL_PIXEL_PACK_BUFFER, call->self->slots[call->order->slot - 1]);
+  const guint8 *rows = glMapBufferRange (
+      GL_PIXEL_PACK_BUFFER, 0, (GLsizeiptr) picture_bytes (&picture->info), GL_MAP_READ_BIT);
+  if (rows) {
+    copy_upside_down (rows, picture);
+    glUnmapBuffer (GL_PIXEL_PACK_BUFFER);
+  }
+  return check_gl (error);
+}
+
+gboolean
+toy_renderer_collect (ToyRenderer *self, guint slot, GstVideoFrame *picture, GError **error)
+{
+  ToyOrder order = {.picture = picture, .slot = slot};
+  return toy_context_run (self->context, collect, &(Call){self, .order = &order}, error);
+}
