@@ -62,7 +62,8 @@ typedef struct hub75_backend {
     /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
      * rows, cols, chain, parallel and pinmap replace the defaults. */
     const hub75_wall_params *usual_wall;
-    bool needs_realtime; /* it has a scan-out thread */
+    bool takes_whole_periods; /* a new picture waits for the end of the period */
+    bool needs_realtime;      /* it has a scan-out thread */
 
     /* Required. The schedule that open() is expected to give. Touches nothing. */
     bool (*plan)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);

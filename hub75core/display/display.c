@@ -177,9 +177,10 @@ bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub7
     return working;
 }
 
-const hub75_schedule *hub75_display_schedule(const hub75_display *display)
+int64_t hub75_display_delay_ns(const hub75_display *display)
 {
-    return &display->full;
+    int64_t period = hub75_schedule_ns(&display->full, display->full.period);
+    return display->backend->takes_whole_periods ? period : period / 2;
 }
 
 void *hub75_display_output(const hub75_display *display)

@@ -48,8 +48,8 @@ double hub75_display_load(const hub75_display *display, const hub75_picture *pic
 /* Call it ten times a second or more. False if the back end has stopped working. */
 bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub75_error *error);
 
-/* The schedule at full brightness. */
-const hub75_schedule *hub75_display_schedule(const hub75_display *display);
+/* From showing a picture to the middle of its first light. */
+int64_t hub75_display_delay_ns(const hub75_display *display);
 
 /* The back end's own object. */
 void *hub75_display_output(const hub75_display *display);

@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From a capture to pictures, a scorecard and faults. */
+/* The capture is played three times: to find its periods, for the pictures, and for the banding of
+ * LEDs that are chosen from the last picture. */
+#include "sim/analysis.h"
+
+#include "base/util.h"
+#include "sim/exposure.h"
+#include "sim/period.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define ROUNDING_NS 2 /* a capture's times are whole nanoseconds, and its period need not be */
+#define MOST_PERIODS 1000000
+
+typedef struct analyser {
+    FILE *capture;
+    const hub75_analysis_params *params;
+    hub75_analysis *result;
+    hub75_error *error;
+    hub75_vcd_info info;
+    int64_t origin, current;
+    double period_ns;
+    hub75_exposure exposure;
+    const float *light;
+} analyser;
+
+static bool play(analyser *self, hub75_observer observer)
+{
+    const hub75_analysis_params *params = self->params;
+    hub75_model *model = hub75_model_create(params->wall, params->min_pulse_ns, observer);
+    if (!model)
+        return hub75_fail_memory(self->error);
+    bool read = hub75_vcd_read(self->capture, params->channels, params->channel_count,
+                               (hub75_probe){hub75_model_see, model}, &self->info, self->error);
+    self->result->log = *hub75_model_end(model, self->info.end_ns);
+    hub75_model_destroy(model);
+    return read;
+}
+
+static bool check_wires(analyser *self)
+{
+    const hub75_wall *wall = self->params->wall;
+    const hub75_pinmap *map = &wall->pins;
+    const hub75_pins needed[] = {map->oe,         map->clk,        map->lat,
+                                 map->address[0], map->address[1], map->address[2],
+                                 map->address[3], map->address[4]};
+    static const char *const names[] = {"OE", "CLK", "LAT", "A", "B", "C", "D", "E"};
+    for (int i = 0; i < HUB75_COUNT(needed); i++)
+        if (needed[i] && !(needed[i] & self->info.pins))
+            return hub75_fail(
+                self->error, HUB75_ERROR_SETTINGS,
+                "It has no wire for %s (GPIO%d). Give the wall's rows, gpio-mapping and "
+                "row-addr-type, or name the wire with --channel NAME=%s.",
+                names[i], hub75_first_pin(needed[i]), names[i]);
+    self->result->missing = wall->data_pins & ~self->info.pins;
+    return true;
+}
+
+static bool divide_time(analyser *self, const hub75_flash_history *history)
+{
+    const double asked = self->params->period_ns;
+    const double stated = asked == HUB75_PERIOD_STATED ? self->info.period_ns : asked;
+    hub75_analysis *result = self->result;
+    int64_t end = self->info.end_ns;
+    self->origin = history->first_start;
+    result->periods = 1;
+    result->repeats = stated > 0 || (asked != HUB75_PERIOD_WHOLE &&
+                                     hub75_find_period(history, &self->origin, &end));
+    self->period_ns = stated > 0 ? fmax(stated, 1) : fmax((double)(end - self->origin), 1);
+    double periods =
+        stated > 0 ? round((double)(history->last_end - self->origin) / self->period_ns) : 1;
+    if (periods > MOST_PERIODS)
+        return hub75_fail(self->error, HUB75_ERROR_SETTINGS,
+                          "A period of %.0f ns cuts it into more than %d. Give a longer --period.",
+                          self->period_ns, MOST_PERIODS);
+    result->periods = (int64_t)fmax(periods, 1);
+    return true;
+}
+
+static bool find_periods(analyser *self)
+{
+    hub75_flash_history *history = calloc(1, sizeof *history);
+    if (!history)
+        return hub75_fail_memory(self->error);
+    history->wire_width = self->params->wall->wire_width;
+    bool found = play(self, (hub75_observer){hub75_flash_history_add, history}) &&
+                 check_wires(self) && divide_time(self, history);
+    free(history);
+    return found;
+}
+
+static int64_t period_start(const analyser *self, int64_t index)
+{
+    return self->origin + llround((double)index * self->period_ns) - ROUNDING_NS;
+}
+
+static void finish_periods_before(analyser *self, int64_t ns)
+{
+    while (self->current < self->result->periods && period_start(self, self->current + 1) <= ns) {
+        self->light = hub75_exposure_develop(&self->exposure, self->period_ns);
+        self->params->picture(self->params->user, self->light, self->current++,
+                              self->result->periods);
+        hub75_exposure_open(&self->exposure, INT64_MIN, INT64_MAX);
+    }
+}
+
+/* A flash belongs to the period in which it starts. */
+static void expose(void *user, const hub75_flash *flash)
+{
+    analyser *self = user;
+    finish_periods_before(self, flash->start);
+    if (flash->start >= period_start(self, 0))
+        hub75_exposure_add(&self->exposure, flash);
+}
+
+static bool make_pictures(analyser *self)
+{
+    if (!hub75_exposure_init(&self->exposure, self->params->wall))
+        return hub75_fail_memory(self->error);
+    hub75_exposure_open(&self->exposure, INT64_MIN, INT64_MAX);
+    if (!play(self, (hub75_observer){expose, self}))
+        return false;
+    finish_periods_before(self, INT64_MAX);
+    return true;
+}
+
+static bool score(analyser *self)
+{
+    int64_t last = self->result->periods - 1;
+    hub75_judge *judge = hub75_judge_create(self->params->wall, self->light,
+                                            period_start(self, last), period_start(self, last + 1));
+    if (!judge)
+        return hub75_fail_memory(self->error);
+    bool played = play(self, (hub75_observer){hub75_judge_add, judge});
+    self->result->card = hub75_judge_score(judge);
+    hub75_judge_destroy(judge);
+    return played;
+}
+
+bool hub75_analyse(FILE *capture, const hub75_analysis_params *params, hub75_analysis *result,
+                   hub75_error *error)
+{
+    analyser self = {.capture = capture, .params = params, .result = result, .error = error};
+    *result = (hub75_analysis){0};
+    bool done = find_periods(&self) && make_pictures(&self) && score(&self);
+    hub75_exposure_finish(&self.exposure);
+    return done;
+}

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Finding where a capture repeats itself. */
+#include "sim/period.h"
+
+#include "base/util.h"
+
+#include <stdlib.h>
+
+#define SAMPLING_JITTER_NS 50
+
+enum {
+    SAME_DATA = 1,
+    SAME_LENGTH = 2
+};
+
+void hub75_flash_history_add(void *opaque, const hub75_flash *flash)
+{
+    hub75_flash_history *history = opaque;
+    uint64_t hash = 0;
+    for (int x = 0; x < history->wire_width; x++)
+        hash = (hash ^ hash >> 29 ^ flash->columns[x]) * 0x9E3779B97F4A7C15;
+    if (!history->count)
+        history->first_start = flash->start;
+    history->last_end = flash->end;
+    history->kept[history->count++ % HUB75_KEPT_FLASHES] =
+        (struct hub75_flash_print){flash->start, flash->end - flash->start, flash->addresses, hash};
+}
+
+/* 0 is the last flash, which may have been cut short. */
+static const struct hub75_flash_print *from_end(const hub75_flash_history *history, int64_t back)
+{
+    return &history->kept[(history->count - 1 - back) % HUB75_KEPT_FLASHES];
+}
+
+static bool alike(const struct hub75_flash_print *a, const struct hub75_flash_print *b,
+                  int likeness)
+{
+    return a->addresses == b->addresses && (!(likeness & SAME_DATA) || a->data == b->data) &&
+           (!(likeness & SAME_LENGTH) ||
+            llabs(a->length - b->length) <= SAMPLING_JITTER_NS + a->length / 5);
+}
+
+/* The fewest flashes after which the most of the capture's end repeats; 0 if too little does. */
+static int64_t find_repeat(const hub75_flash_history *history, int likeness)
+{
+    const int64_t flashes = HUB75_MIN(history->count, HUB75_KEPT_FLASHES) - 1;
+    int64_t best = 0, best_matches = 0;
+    for (int64_t repeat = 1; repeat + best_matches < flashes; repeat++) {
+        int64_t matches = 0;
+        while (repeat + matches < flashes &&
+               alike(from_end(history, 1 + matches), from_end(history, 1 + matches + repeat),
+                     likeness))
+            matches++;
+        if (matches > best_matches && matches * 4 >= repeat && (matches + repeat) * 2 >= flashes) {
+            best = repeat;
+            best_matches = matches;
+        }
+    }
+    return best;
+}
+
+bool hub75_find_period(const hub75_flash_history *history, int64_t *start, int64_t *end)
+{
+    /* A still picture; one whose pulses were timed by a busy processor; a moving one. */
+    static const int likenesses[] = {SAME_DATA | SAME_LENGTH, SAME_DATA, SAME_LENGTH};
+    for (int i = 0; i < HUB75_COUNT(likenesses); i++) {
+        int64_t repeat = find_repeat(history, likenesses[i]);
+        if (repeat) {
+            *start = from_end(history, repeat)->start;
+            *end = from_end(history, 0)->start;
+            return true;
+        }
+    }
+    return false;
+}
