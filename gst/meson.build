@@ -16,6 +16,13 @@ json_dep = dependency('json-glib-1.0')
 # What the elements and the tools share.
 common_lib = static_library('hub75common',
   files(
+    'common/config.c',
+    'common/enums.c',
+    'common/fitting.c',
+    'common/muxtable.c',
+    'common/parse.c',
+    'common/settings.c',
+    'common/setup.c',
     'common/textfile.c',
     'common/wallquery.c',
   ),

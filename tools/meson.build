@@ -3,3 +3,12 @@ guard = executable('hub75-guard', 'hub75-guard.c',
   install: true,
   install_dir: libexecdir,
 )
+
+if get_option('gstreamer')
+  executable('hub75-doctor', 'hub75-doctor.c', dependencies: common_dep, install: true)
+  executable('hub75-scope', 'scope/main.c', 'scope/report.c',
+    dependencies: [common_dep, json_dep, dependency('gdk-pixbuf-2.0')],
+    install: true,
+  )
+  meson.add_devenv({'PATH': meson.current_build_dir()}, method: 'prepend')
+endif

@@ -97,6 +97,27 @@ gst_hub75_read_text (const gchar *path, gsize max_bytes, GError **error)
   return text;
 }
 
+gchar *
+gst_hub75_plain_punctuation (const gchar *text)
+{
+  static const struct {
+    const gchar *fancy, *plain;
+  } marks[] = {{"\u201C\u201D\u201E", "\""}, {"\u2018\u2019", "'"}, {"\u2212\u2010\u2011", "-"},
+      {"\u2013\u2014", "-"}, {"\u00A0\u202F\u2009", " "}, {"\u200B\uFEFF", ""}};
+  GString *plain = g_string_sized_new (strlen (text));
+  for (; *text; text = g_utf8_next_char (text)) {
+    gunichar letter = g_utf8_get_char (text);
+    guint mark = letter < 0x80 ? G_N_ELEMENTS (marks) : 0;
+    while (mark < G_N_ELEMENTS (marks) && !g_utf8_strchr (marks[mark].fancy, -1, letter))
+      mark++;
+    if (mark < G_N_ELEMENTS (marks))
+      g_string_append (plain, marks[mark].plain);
+    else
+      g_string_append_unichar (plain, letter);
+  }
+  return g_string_free (plain, FALSE);
+}
+
 #define LONGEST_NAME 64
 
 static guint

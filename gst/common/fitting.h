@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Any GstVideoFrame to a picture of a given size, by way of hub75core's fitter. */
+#pragma once
+
+#include "fit/fitter.h"
+
+#include <gst/video/video.h>
+
+/* Everything that it takes. */
+#define GST_HUB75_VIDEO_CAPS                                                                       \
+  "video/x-raw, format = (string) " GST_VIDEO_FORMATS_ALL ", width = (int) [ 1, 16384 ], "         \
+  "height = (int) [ 1, 16384 ], framerate = " GST_VIDEO_FPS_RANGE
+
+/* Zeroed, it is ready for use. It follows changes of format by itself. Not thread-safe. */
+typedef struct {
+  GstVideoInfo info;
+  hub75_fit_params params;
+  hub75_fitter *fitter;
+  GstVideoConverter *unpacker; /* for formats that the fitter cannot read */
+  GstVideoFrame unpacked;
+} GstHub75Fitting;
+
+void gst_hub75_fitting_clear (GstHub75Fitting *fitting);
+
+/* `picture` is valid until the next call, and while `frame` is mapped. It may be 8-bit codes or
+ * 16-bit light. Allocates only when the format or `params` change. */
+gboolean gst_hub75_fitting_run (GstHub75Fitting *fitting, const GstVideoFrame *frame,
+    const hub75_fit_params *params, const hub75_curve *curve, hub75_picture *picture,
+    GError **error);
+
+hub75_orientation gst_hub75_orientation (GstVideoOrientationMethod method);

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Settings from what people type. */
+#pragma once
+
+#include "common/settings.h"
+
+/* The flags of rpi-rgb-led-matrix that have no property of the same name; ended by a NULL name. */
+typedef struct {
+  const gchar *name;
+  gint setting;       /* that takes its value, or -1 */
+  const gchar *blurb; /* what it does here */
+} GstHub75PeerFlag;
+
+extern const GstHub75PeerFlag gst_hub75_peer_flags[];
+
+/* Lower case, dashes for underscores, and no --led- in front. */
+gchar *gst_hub75_plain_key (const gchar *key);
+
+/* Takes a property or a peer's flag, in any case. A NULL `value` switches a flag on, or off if its
+ * name starts with no-. Errors are GST_RESOURCE_ERROR_SETTINGS, and name the nearest valid word. */
+gboolean gst_hub75_settings_parse (
+    GstHub75Settings *settings, const gchar *key, const gchar *value, GError **error);
+
+/* The same for KEY=VALUE or KEY. */
+gboolean gst_hub75_settings_parse_word (
+    GstHub75Settings *settings, const gchar *word, GError **error);
+
+/* A number from `least` to `most`, with a point or a comma. `key` is for the error. */
+gboolean gst_hub75_parse_number (const gchar *key, const gchar *text, gdouble least, gdouble most,
+    gboolean whole, gdouble *number, GError **error);
+
+/* Sets the error for a `key` that is none of the NULL-ended `names`, and returns FALSE. */
+gboolean gst_hub75_unknown_key (const gchar *key, const gchar *const *names, GError **error);
+
+/* Sets a GST_RESOURCE_ERROR_SETTINGS, and returns FALSE. */
+gboolean gst_hub75_refuse (GError **error, const gchar *format, ...) G_GNUC_PRINTF (2, 3);

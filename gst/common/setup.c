@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From settings and the config file to a wall and what its back end is to do. */
+#include "common/setup.h"
+
+#include "common/muxtable.h"
+#include "common/parse.h"
+
+#include <string.h>
+
+#define SLOWEST_CLOCK_HZ 100000
+
+gboolean
+gst_hub75_propagate (GError **error, const hub75_error *cause)
+{
+  static const GstResourceError codes[] = {
+      [HUB75_OK] = GST_RESOURCE_ERROR_FAILED,
+      [HUB75_ERROR_SETTINGS] = GST_RESOURCE_ERROR_SETTINGS,
+      [HUB75_ERROR_NOT_FOUND] = GST_RESOURCE_ERROR_NOT_FOUND,
+      [HUB75_ERROR_PERMISSION] = GST_RESOURCE_ERROR_OPEN_READ_WRITE,
+      [HUB75_ERROR_BUSY] = GST_RESOURCE_ERROR_BUSY,
+      [HUB75_ERROR_READ] = GST_RESOURCE_ERROR_READ,
+      [HUB75_ERROR_WRITE] = GST_RESOURCE_ERROR_WRITE,
+      [HUB75_ERROR_NO_SPACE] = GST_RESOURCE_ERROR_NO_SPACE_LEFT,
+      [HUB75_ERROR_SYSTEM] = GST_RESOURCE_ERROR_FAILED,
+  };
+  g_autofree gchar *message = g_utf8_make_valid (cause->message, -1);
+  g_set_error_literal (error, GST_RESOURCE_ERROR, codes[cause->code], message);
+  return FALSE;
+}
+
+static gboolean
+choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
+    const hub75_pinmap **map, GError **error)
+{
+  gint mapping = gst_hub75_settings_int (settings, SETTING_GPIO_MAPPING);
+  gboolean named = gst_hub75_settings_has (settings, SETTING_GPIO_MAPPING);
+  if (named && mapping != GST_HUB75_CUSTOM_PINMAP)
+    *map = &hub75_pinmaps[mapping];
+  else if (config->pins.name)
+    *map = &config->pins;
+  else if (named)
+    return gst_hub75_refuse (error, "gpio-mapping=custom needs a config file with a [pins] "
+                                    "section. Add one, or name an adapter.");
+  return TRUE;
+}
+
+static hub75_wall *
+make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
+    const hub75_pinmap *usual_map, GError **error)
+{
+  g_autofree gchar *sequence =
+      g_strdup (gst_hub75_settings_string (settings, SETTING_RGB_SEQUENCE));
+  if (settings->swap_green_blue && strlen (sequence) == 3)
+    g_strreverse (sequence + 1);
+  hub75_wall_params params = {
+      .rows = gst_hub75_settings_int (settings, SETTING_ROWS),
+      .cols = gst_hub75_settings_int (settings, SETTING_COLS),
+      .chain = gst_hub75_settings_int (settings, SETTING_CHAIN),
+      .parallel = gst_hub75_settings_int (settings, SETTING_PARALLEL),
+      .pinmap = usual_map,
+      .multiplexing = gst_hub75_settings_int (settings, SETTING_MULTIPLEXING),
+      .row_type = gst_hub75_settings_int (settings, SETTING_ROW_ADDR_TYPE),
+      .panel_type = gst_hub75_settings_string (settings, SETTING_PANEL_TYPE),
+      .rgb_sequence = sequence,
+      .inverse = gst_hub75_settings_int (settings, SETTING_INVERSE),
+      .pixel_mapper = gst_hub75_settings_string (settings, SETTING_PIXEL_MAPPER),
+      .panels = config->panels ? (const hub75_panel_setting *) config->panels->data : NULL,
+      .panel_count = config->panels ? (gint) config->panels->len : 0,
+  };
+  if (!choose_pinmap (settings, config, &params.pinmap, error))
+    return NULL;
+
+  const gchar *table_path = gst_hub75_settings_string (settings, SETTING_MULTIPLEX_TABLE);
+  g_autoptr (GArray) table = table_path ? gst_hub75_table_load (table_path, error) : NULL;
+  if (table_path && !table)
+    return NULL;
+  params.table = table ? (const hub75_table_entry *) table->data : NULL;
+  params.table_entries = table ? table->len : 0;
+
+  hub75_error cause;
+  hub75_wall *wall = hub75_wall_create (&params, &cause);
+  if (!wall && config->path) {
+    g_strlcat (cause.message, " Settings were also read from ", sizeof cause.message);
+    g_strlcat (cause.message, config->path, sizeof cause.message);
+  }
+  if (!wall)
+    gst_hub75_propagate (error, &cause);
+  return wall;
+}
+
+/* Returns its pin map, if the back end has a wall of its own. */
+static const hub75_pinmap *
+default_to_usual_wall (GstHub75Settings *settings)
+{
+  const hub75_backend *backend =
+      hub75_backend_named (gst_hub75_settings_string (settings, SETTING_BACKEND));
+  const hub75_wall_params *usual = backend ? backend->usual_wall : NULL;
+  if (!usual)
+    return NULL;
+  const gint sizes[] = {[SETTING_ROWS] = usual->rows,
+      [SETTING_COLS] = usual->cols,
+      [SETTING_CHAIN] = usual->chain,
+      [SETTING_PARALLEL] = usual->parallel};
+  for (guint setting = 0; setting < G_N_ELEMENTS (sizes); setting++)
+    if (!gst_hub75_settings_has (settings, setting))
+      gst_hub75_settings_set_int (settings, setting, sizes[setting]);
+  return usual->pinmap;
+}
+
+GstHub75Setup *
+gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
+{
+  g_auto (GstHub75Config) config = {NULL};
+  if (!gst_hub75_config_load (&config, gst_hub75_settings_string (given, SETTING_CONFIG), error))
+    return NULL;
+  g_autoptr (GstHub75Setup) setup = g_new0 (GstHub75Setup, 1);
+  GstHub75Settings *settings = &setup->settings;
+  gst_hub75_settings_merge (settings, &config.settings);
+  gst_hub75_settings_merge (settings, given);
+  setup->config_path = g_strdup (config.path);
+
+  gint clock_hz = gst_hub75_settings_int (settings, SETTING_PIXEL_CLOCK);
+  if (clock_hz && clock_hz < SLOWEST_CLOCK_HZ) {
+    gst_hub75_refuse (error,
+        "pixel-clock=%d is too slow. It is in Hz: give %d or more, such as 15000000.", clock_hz,
+        SLOWEST_CLOCK_HZ);
+    return NULL;
+  }
+  hub75_wall *wall = make_wall (settings, &config, default_to_usual_wall (settings), error);
+  if (!wall)
+    return NULL;
+  setup->wall =
+      g_bytes_new_with_free_func (wall, sizeof *wall, (GDestroyNotify) hub75_wall_destroy, wall);
+  setup->params = (hub75_output_params){
+      .wall = wall,
+      .board = hub75_board_detect (),
+      .device = gst_hub75_settings_string (settings, SETTING_DEVICE),
+      .capture = gst_hub75_settings_string (settings, SETTING_CAPTURE),
+      .pixel_clock_hz = clock_hz,
+      .row_blank_ns = gst_hub75_settings_int (settings, SETTING_ROW_BLANK),
+      .limits.depth = gst_hub75_settings_int (settings, SETTING_BIT_DEPTH),
+      .limits.min_pulse_ns = gst_hub75_settings_int (settings, SETTING_MIN_PULSE),
+      .limits.row_visits = gst_hub75_settings_int (settings, SETTING_ROW_VISITS),
+      .cpu = gst_hub75_settings_int (settings, SETTING_CPU),
+      .priority = gst_hub75_settings_int (settings, SETTING_PRIORITY),
+  };
+  return g_steal_pointer (&setup);
+}
+
+GstHub75Setup *
+gst_hub75_setup_from_words (gchar **words, GError **error)
+{
+  g_auto (GstHub75Settings) given = {0};
+  for (; *words; words++)
+    if (!gst_hub75_settings_parse_word (&given, *words, error))
+      return NULL;
+  return gst_hub75_setup_new (&given, error);
+}
+
+void
+gst_hub75_setup_free (GstHub75Setup *setup)
+{
+  gst_hub75_settings_clear (&setup->settings);
+  g_free (setup->config_path);
+  g_bytes_unref (setup->wall);
+  g_free (setup);
+}
+
+const hub75_backend *
+gst_hub75_setup_backend (const GstHub75Setup *setup, GError **error)
+{
+  hub75_error cause;
+  const hub75_backend *backend = hub75_backend_find (
+      gst_hub75_settings_string (&setup->settings, SETTING_BACKEND), &setup->params, &cause);
+  if (!backend)
+    gst_hub75_propagate (error, &cause);
+  return backend;
+}

@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Checks a machine for driving a wall, and predicts the picture. It changes nothing. */
+#include "base/system.h"
+#include "common/setup.h"
+#include "config.h"
+#include "display/display.h"
+#include "scan/realtime.h"
+
+#include <locale.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+static void print_finding(void *problems, hub75_verdict verdict, const char *subject,
+                          const char *text)
+{
+    static const char *const marks[] = {"ok", "advice", "PROBLEM"};
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    for (int i = 0; lines[i] && (lines[i][0] || lines[i + 1]); i++)
+        g_print("%-8s %-10s %s\n", i ? "" : marks[verdict], i ? "" : subject, lines[i]);
+    *(int *)problems += verdict == HUB75_VERDICT_PROBLEM;
+}
+
+G_GNUC_PRINTF(4, 5)
+static void report(const hub75_findings *findings, hub75_verdict verdict, const char *subject,
+                   const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    findings->report(findings->user, verdict, subject, text);
+}
+
+static void describe_wall(const GstHub75Setup *setup, const hub75_findings *findings)
+{
+    const hub75_wall *wall = setup->params.wall;
+    report(findings, HUB75_VERDICT_GOOD, "config", "%s",
+           setup->config_path ? setup->config_path : "No file was read.");
+    for (guint i = 0; setup->settings.notes && i < setup->settings.notes->len; i++)
+        findings->report(findings->user, HUB75_VERDICT_ADVICE, "config",
+                         setup->settings.notes->pdata[i]);
+    report(findings, HUB75_VERDICT_GOOD, "wall",
+           "%dx%d: chain=%d, parallel=%d, %d row addresses, %s adapter.", wall->width, wall->height,
+           wall->chain, wall->ports, wall->addresses, wall->pins.name);
+}
+
+static void check_scheduling(const hub75_output_params *params, const hub75_findings *findings)
+{
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    int limit = hub75_realtime_limit(), isolated = hub75_system_isolated_core();
+    if (limit > 0)
+        report(findings, HUB75_VERDICT_GOOD, "real time", "Priority up to %d is allowed.", limit);
+    else
+        report(findings, HUB75_VERDICT_ADVICE, "real time",
+               "Not allowed, so the picture may flicker under load.\n%s", hub75_realtime_remedy);
+
+    double throttled = hub75_system_throttled_share();
+    if (throttled > 0.02)
+        report(findings, HUB75_VERDICT_ADVICE, "throttling",
+               "This kernel keeps %.0f %% of the time from real-time threads, and the wall is dark "
+               "for it.\n"
+               "Use kernel 6.12 or later, or: sudo sysctl kernel.sched_rt_runtime_us=-1",
+               throttled * 100);
+
+    if (isolated >= 0)
+        report(findings, HUB75_VERDICT_GOOD, "isolation", "Core %d is kept free for the scan-out.",
+               isolated);
+    else if (cores > 1)
+        report(
+            findings, HUB75_VERDICT_ADVICE, "isolation",
+            "No core is isolated, so interrupts may disturb the scan-out.\n"
+            "Add to /boot/firmware/cmdline.txt: isolcpus=domain,managed_irq,%ld irqaffinity=0-%ld",
+            cores - 1, cores - 2);
+
+    long core = params->cpu >= 0 ? params->cpu : isolated >= 0 ? isolated : cores - 1;
+    g_autofree char *path =
+        g_strdup_printf("/sys/devices/system/cpu/cpu%ld/cpufreq/scaling_governor", core);
+    char governor[64];
+    if (hub75_system_read(path, governor, sizeof governor) <= 0 ||
+        strcmp(g_strchomp(governor), "performance") == 0)
+        report(findings, HUB75_VERDICT_GOOD, "governor", "The processor's speed is constant.");
+    else
+        report(findings, HUB75_VERDICT_ADVICE, "governor",
+               "It is %s, so the speed of the pins may vary.\nRun: echo performance | sudo tee %s",
+               governor, path);
+}
+
+static void predict(const hub75_backend *backend, const hub75_output_params *params,
+                    const hub75_findings *findings)
+{
+    hub75_schedule schedule;
+    hub75_error error;
+    if (!backend->plan(params, &schedule, &error)) {
+        findings->report(findings->user, HUB75_VERDICT_PROBLEM, "picture", error.message);
+        return;
+    }
+    bool good = backend->usual_wall || hub75_schedule_is_good(&schedule, params, &error);
+    double hz = hub75_schedule_hz(&schedule);
+    report(findings, good ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "picture",
+           "%d bits a colour at %.1f Hz; %.0f passes a second; duty %.2f.\n%s", schedule.depth, hz,
+           hz * schedule.pass_count, hub75_schedule_duty(&schedule), good ? "" : error.message);
+}
+
+static void examine(const GstHub75Setup *setup, const hub75_findings *findings)
+{
+    const hub75_output_params *params = &setup->params;
+    g_autoptr(GError) error = NULL;
+    const hub75_backend *backend = gst_hub75_setup_backend(setup, &error);
+    if (!backend) {
+        findings->report(findings->user, HUB75_VERDICT_PROBLEM, "board", error->message);
+        return;
+    }
+    if (params->board.soc != HUB75_SOC_NONE || backend->usual_wall)
+        report(findings, HUB75_VERDICT_GOOD, "board", "%s; backend=%s.",
+               params->board.model[0] ? params->board.model : "Unnamed", backend->name);
+    else
+        report(findings, HUB75_VERDICT_ADVICE, "board",
+               "This is no Raspberry Pi; backend=%s. The figures are those of a Pi.",
+               backend->name);
+    describe_wall(setup, findings);
+    if (backend->examine)
+        backend->examine(params, findings);
+    if (backend->needs_realtime)
+        check_scheduling(params, findings);
+    predict(backend, params, findings);
+}
+
+int main(int argc, char **argv)
+{
+    setlocale(LC_CTYPE, "");
+    gboolean version = FALSE;
+    const GOptionEntry options[] = {
+        {"version", 0, 0, G_OPTION_ARG_NONE, &version, "Print the version"}, {NULL}};
+    g_autoptr(GOptionContext) context = g_option_context_new("[PROPERTY=VALUE...]");
+    g_option_context_set_summary(
+        context,
+        "Checks this machine for driving the wall that the properties of hub75sink describe, and\n"
+        "predicts its picture. It changes nothing. The exit status is 1 if there is a problem.");
+    g_option_context_add_main_entries(context, options, NULL);
+    g_option_context_set_ignore_unknown_options(context, TRUE); /* --led- flags */
+    g_autoptr(GError) error = NULL;
+    g_autoptr(GstHub75Setup) setup = NULL;
+    if (g_option_context_parse(context, &argc, &argv, &error) && !version)
+        setup = gst_hub75_setup_from_words(argv + 1, &error);
+
+    int problems = 0;
+    const hub75_findings findings = {print_finding, &problems};
+    if (error)
+        print_finding(&problems, HUB75_VERDICT_PROBLEM, "settings", error->message);
+    else if (version)
+        g_print("hub75-doctor %s\n", VERSION);
+    else
+        examine(setup, &findings);
+    return problems > 0;
+}
