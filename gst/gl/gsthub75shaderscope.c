@@ -23,9 +23,17 @@ G_DECLARE_FINAL_TYPE (
 struct _GstHub75ShaderScope {
   GstAudioVisualizer parent;
   ToyPlayer *player;
+  GstPadChainFunction base_chain;
+
   /* The streaming thread's own. */
+  GstAdapter *adapter;
   ToyAnalyser *analyser;
   GstSegment segment;
+  guint64 frames;
+  /* Of the frame being made. */
+  GstClockTime timestamp;
+  guint8 texels[TOY_SOUND_BYTES];
+  gboolean is_drawn;
 };
 
 G_DEFINE_TYPE (GstHub75ShaderScope, gst_hub75_shader_scope, GST_TYPE_AUDIO_VISUALIZER)
@@ -40,28 +48,96 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
     GST_PAD_ALWAYS, GST_STATIC_CAPS (TOY_SIZE_CAPS ", framerate = (fraction) [ 1/1, 1000/1 ]"));
 
+/* With no `picture`, only the buffers are drawn. */
 static gboolean
-render (GstAudioVisualizer *scope, GstBuffer *audio, GstVideoFrame *picture)
+render (GstAudioVisualizer *scope, GstBuffer *unused, GstVideoFrame *picture)
 {
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (scope);
-  GstMapInfo samples;
-  if (!gst_buffer_map (audio, &samples, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (self, RESOURCE, READ, ("Cannot read the audio buffer."), (NULL));
-    return FALSE;
-  }
-  guint8 texels[TOY_SOUND_BYTES];
-  toy_analyser_feed (self->analyser, &scope->ainfo, samples.data, samples.size, texels);
-  gst_buffer_unmap (audio, &samples);
-
   ToyMoment moment = {
-      .time = gst_segment_to_stream_time (
-          &self->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (picture->buffer)),
+      .time = gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME, self->timestamp),
       .info = &scope->vinfo,
       .picture = picture,
-      .sound = texels,
+      .sound = self->texels,
       .sample_rate = scope->ainfo.rate,
   };
+  self->is_drawn = TRUE;
   return toy_player_draw (self->player, &moment);
+}
+
+/* The base class makes frames of overlapping samples, and more of them than the rate says. So the
+ * sound is cut up here, and the base class gets one lone sample for each frame that it is to make.
+ */
+static GstFlowReturn
+make_frame (GstHub75ShaderScope *self, GstPad *pad, gsize bytes)
+{
+  const GstAudioInfo *info = &GST_AUDIO_VISUALIZER (self)->ainfo;
+  guint64 distance;
+  self->timestamp = gst_adapter_prev_pts (self->adapter, &distance);
+  if (GST_CLOCK_TIME_IS_VALID (self->timestamp))
+    self->timestamp += gst_util_uint64_scale_int (distance / info->bpf, GST_SECOND, info->rate);
+  toy_analyser_feed (
+      self->analyser, info, gst_adapter_map (self->adapter, bytes), bytes, self->texels);
+  gst_adapter_unmap (self->adapter);
+  gst_adapter_flush (self->adapter, bytes);
+
+  GstBuffer *tick = gst_buffer_new_wrapped (g_malloc0 (info->bpf), info->bpf);
+  GST_BUFFER_PTS (tick) = self->timestamp;
+  GST_BUFFER_FLAG_SET (tick, GST_BUFFER_FLAG_DISCONT);
+  self->is_drawn = FALSE;
+  GstFlowReturn flow = self->base_chain (pad, GST_OBJECT (self), tick);
+  /* It was skipped as late, and feedback must hear it all the same. */
+  if (flow == GST_FLOW_OK && !self->is_drawn && toy_player_has_feedback (self->player) &&
+      !render (GST_AUDIO_VISUALIZER (self), NULL, NULL))
+    return GST_FLOW_ERROR;
+  return flow;
+}
+
+/* Counted from the start, since a frame need not last a whole number of samples. */
+static guint64
+first_sample_of (const GstAudioVisualizer *scope, guint64 frame)
+{
+  return gst_util_uint64_scale (
+      frame, (guint64) scope->ainfo.rate * scope->vinfo.fps_d, scope->vinfo.fps_n);
+}
+
+static GstFlowReturn
+chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (parent);
+  GstAudioVisualizer *scope = GST_AUDIO_VISUALIZER (parent);
+  if (!scope->ainfo.bpf || !scope->vinfo.fps_n)
+    return self->base_chain (pad, parent, buffer);
+  if (GST_BUFFER_IS_DISCONT (buffer))
+    gst_adapter_clear (self->adapter);
+  gst_adapter_push (self->adapter, buffer);
+
+  GstFlowReturn flow = GST_FLOW_OK;
+  while (flow == GST_FLOW_OK) {
+    gsize bytes =
+        (first_sample_of (scope, self->frames + 1) - first_sample_of (scope, self->frames)) *
+        scope->ainfo.bpf;
+    if (gst_adapter_available (self->adapter) < bytes)
+      break;
+    self->frames++;
+    flow = make_frame (self, pad, bytes);
+  }
+  return flow;
+}
+
+static gboolean
+setup (GstAudioVisualizer *scope)
+{
+  scope->req_spf = 1;
+  return TRUE;
+}
+
+static void
+reset (GstHub75ShaderScope *self)
+{
+  gst_adapter_clear (self->adapter);
+  toy_analyser_reset (self->analyser);
+  toy_player_restart (self->player);
+  self->frames = 0;
 }
 
 /* The base class has no hooks for events and caps, hence the probes. */
@@ -71,24 +147,15 @@ follow_stream (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   GstHub75ShaderScope *self = data;
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
-    toy_analyser_reset (self->analyser);
-    toy_player_restart (self->player);
+    reset (self);
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
+    gst_adapter_clear (self->adapter);
   } else if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
     gst_event_copy_segment (event, &self->segment);
     if (self->segment.format != GST_FORMAT_TIME)
       gst_segment_init (&self->segment, GST_FORMAT_TIME);
   }
   return GST_PAD_PROBE_OK;
-}
-
-/* Told that it is late, the base class would skip frames, feedback and all. */
-static GstPadProbeReturn
-guard_feedback (GstPad *pad, GstPadProbeInfo *info, gpointer data)
-{
-  gboolean is_qos = GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) == GST_EVENT_QOS;
-  return is_qos && toy_player_has_feedback (GST_HUB75_SHADER_SCOPE (data)->player)
-             ? GST_PAD_PROBE_DROP
-             : GST_PAD_PROBE_OK;
 }
 
 /* Left a choice, the base class takes 320x200 at 25 frames a second. */
@@ -117,7 +184,7 @@ change_state (GstElement *element, GstStateChange transition)
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (element);
   gboolean starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
   if (starts) {
-    toy_analyser_reset (self->analyser);
+    reset (self);
     gst_segment_init (&self->segment, GST_FORMAT_TIME);
     if (!toy_player_start (self->player))
       return GST_STATE_CHANGE_FAILURE;
@@ -148,6 +215,7 @@ finalize (GObject *object)
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (object);
   toy_player_free (self->player);
   toy_analyser_free (self->analyser);
+  g_object_unref (self->adapter);
   G_OBJECT_CLASS (gst_hub75_shader_scope_parent_class)->finalize (object);
 }
 
@@ -167,6 +235,7 @@ gst_hub75_shader_scope_class_init (GstHub75ShaderScopeClass *klass)
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
+  GST_AUDIO_VISUALIZER_CLASS (klass)->setup = setup;
   GST_AUDIO_VISUALIZER_CLASS (klass)->render = render;
 }
 
@@ -177,9 +246,11 @@ gst_hub75_shader_scope_init (GstHub75ShaderScope *self)
   g_autoptr (GstPad) srcpad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
   self->player = toy_player_new (GST_ELEMENT (self), srcpad, TOY_INPUT_SOUND);
   self->analyser = toy_analyser_new ();
+  self->adapter = gst_adapter_new ();
+  self->base_chain = GST_PAD_CHAINFUNC (sinkpad);
+  gst_pad_set_chain_function (sinkpad, chain);
   gst_pad_add_probe (sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH,
       follow_stream, self, NULL);
-  gst_pad_add_probe (srcpad, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, guard_feedback, self, NULL);
   gst_pad_add_probe (srcpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PULL,
       prefer_wall, NULL, NULL);
 }

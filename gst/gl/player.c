@@ -242,7 +242,8 @@ announce_renderer (ToyPlayer *self)
 
   g_autoptr (GError) info = g_error_new (GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_INIT,
       "Shaders run on %s%s.", description, toy_player_is_software (self) ? ", in software" : "");
-  GST_INFO_OBJECT (self->element, "%s", info->message);
+  GST_INFO_OBJECT (self->element, "%s Buffers are filtered in the %s.", info->message,
+      toy_renderer_gpu (self->renderer)->filters_floats ? "sampler" : "shader");
   gst_element_post_message (
       self->element, gst_message_new_info (GST_OBJECT (self->element), info, info->message));
 }

@@ -113,8 +113,24 @@ toy_link (const gchar *fragment_code, gchar **log)
   return 0;
 }
 
+/* Sets iChannelN, or a field of it, once and for all. FALSE for other names. */
+static gboolean
+set_channel (const ToyPass *pass, const gchar *name, GLint location)
+{
+  if (!g_str_has_prefix (name, "iChannel"))
+    return FALSE;
+  const gchar *rest = name + strlen ("iChannel");
+  gint index = g_ascii_digit_value (*rest++);
+  if (index < 0 || index >= TOY_CHANNELS || (*rest && *rest != '.'))
+    return FALSE;
+  const ToyChannel *channel = &pass->channels[index];
+  GLint filtering = channel->input == TOY_INPUT_BUFFER ? (GLint) channel->filter : 0;
+  glUniform1i (location, g_str_equal (rest, ".filtering") ? filtering : index);
+  return TRUE;
+}
+
 static void
-learn_uniform (ToyProgram *self, GLuint index)
+learn_uniform (ToyProgram *self, const ToyPass *pass, GLuint index)
 {
   gchar name[256] = "";
   GLint count;
@@ -129,18 +145,11 @@ learn_uniform (ToyProgram *self, GLuint index)
   for (gsize i = 0; i < G_N_ELEMENTS (built_ins); i++)
     if (g_str_equal (built_ins[i].name, name))
       uniform.built_in = &built_ins[i];
-  if (!uniform.type || g_str_has_suffix (name, ".filtering"))
+  if (set_channel (pass, name, uniform.location) || !uniform.type)
     return;
   uniform.name = g_strdup (name);
   uniform.count = MIN ((guint) count, TOY_MAX_UNIFORM_NUMBERS / uniform.type->size);
   g_array_append_val (self->uniforms, uniform);
-}
-
-static void
-set_channel_int (const ToyProgram *self, guint channel, const gchar *field, GLint value)
-{
-  g_autofree gchar *name = g_strdup_printf ("iChannel%u%s", channel, field);
-  glUniform1i (glGetUniformLocation (self->id, name), value);
 }
 
 ToyProgram *
@@ -162,17 +171,9 @@ toy_program_new (const Toy *toy, const ToyPass *pass, const GstStructure *unifor
   self->uniforms = g_array_new (FALSE, FALSE, sizeof (Uniform));
   GLint count = 0;
   glGetProgramiv (id, GL_ACTIVE_UNIFORMS, &count);
-  for (GLint i = 0; i < count; i++)
-    learn_uniform (self, i);
-
   glUseProgram (id);
-  for (guint i = 0; i < TOY_CHANNELS; i++) {
-    const ToyChannel *channel = &pass->channels[i];
-    set_channel_int (self, i, "", (GLint) i);
-    set_channel_int (self, i, ".texels", (GLint) i);
-    set_channel_int (
-        self, i, ".filtering", channel->input == TOY_INPUT_BUFFER ? (GLint) channel->filter : 0);
-  }
+  for (GLint i = 0; i < count; i++)
+    learn_uniform (self, pass, i);
   return self;
 }
 

@@ -228,11 +228,11 @@ toy_translate (const Toy *toy, const ToyPass *pass, const GstStructure *uniforms
 }
 
 static void
-explain_line (const ToyTranslation *translation, const GMatchInfo *match, GString *message)
+explain_line (const ToyTranslation *translation, guint64 index, gchar *text, GString *message)
 {
-  g_autofree gchar *number = g_match_info_fetch (match, 1);
-  g_autofree gchar *text = g_match_info_fetch (match, 2);
-  guint64 index = g_ascii_strtoull (number, NULL, 10) - 1;
+  gchar *list = strstr (text, "; candidates are:");
+  if (list)
+    *list = '\0';
   GlslPlace place = {0};
   if (index < translation->places->len)
     place = g_array_index (translation->places, GlslPlace, index);
@@ -241,7 +241,7 @@ explain_line (const ToyTranslation *translation, const GMatchInfo *match, GStrin
   else
     g_string_append_printf (message, "%s: %s", translation->pass->label, text);
   if (index >= translation->places->len && strstr (text, entry_point (translation->pass)))
-    g_string_append_printf (message, " It must be %s.", signature (translation->pass));
+    g_string_append_printf (message, ". It must be %s.", signature (translation->pass));
   g_string_append_c (message, '\n');
 }
 
@@ -255,9 +255,17 @@ toy_translation_explain (const ToyTranslation *translation, const gchar *log, GE
   g_autoptr (GString) message = g_string_new (NULL);
   g_autoptr (GMatchInfo) match = NULL;
   g_regex_match (pattern, log, 0, &match);
-  for (guint n = 0; n < MAX_REPORTED_ERRORS && g_match_info_matches (match); n++) {
-    explain_line (translation, match, message);
-    g_match_info_next (match, NULL);
+  /* A line's later errors mostly follow from its first. */
+  for (guint64 count = 0, last = 0; count < MAX_REPORTED_ERRORS && g_match_info_matches (match);
+       g_match_info_next (match, NULL)) {
+    g_autofree gchar *number = g_match_info_fetch (match, 1);
+    g_autofree gchar *text = g_match_info_fetch (match, 2);
+    guint64 line = g_ascii_strtoull (number, NULL, 10);
+    if (line != last) {
+      explain_line (translation, line - 1, text, message);
+      count++;
+    }
+    last = line;
   }
   if (!message->len)
     g_string_printf (message, "%s: %s", translation->pass->label, log);
