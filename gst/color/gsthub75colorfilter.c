@@ -3,17 +3,12 @@
 #include "color/gsthub75colorfilter.h"
 
 #include "color/rows.h"
+#include "common/enums.h"
+#include "common/fitting.h"
 #include "common/wallquery.h"
-
-#include <math.h>
 
 GST_DEBUG_CATEGORY_STATIC (color_filter_debug);
 #define GST_CAT_DEFAULT color_filter_debug
-
-#define LARGEST_SIDE 16384
-#define FILTER_CAPS                                                                                \
-  "video/x-raw, format = (string) " GST_VIDEO_FORMATS_ALL ", width = (int) [1, 16384], "           \
-  "height = (int) [1, 16384], framerate = " GST_VIDEO_FPS_RANGE
 
 typedef struct {
   gint width, height; /* 0: the input's */
@@ -35,7 +30,7 @@ G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
 
 #define PRIVATE(object)                                                                            \
   ((GstHub75ColorFilterPrivate *) gst_hub75_color_filter_get_instance_private (                    \
-      GST_HUB75_COLOR_FILTER (object)))
+      (GstHub75ColorFilter *) (object)))
 #define CLASS(object) GST_HUB75_COLOR_FILTER_GET_CLASS (object)
 #define PARENT GST_BASE_TRANSFORM_CLASS (gst_hub75_color_filter_parent_class)
 
@@ -95,25 +90,25 @@ describe_source (const GstVideoInfo *info, const GstCaps *caps)
   return source;
 }
 
-/* The size at which the wall shows a picture like `in` without scaling it. */
+/* Along the picture's own axes. */
 static Size
-size_on_wall (const GstStructure *wall, const GstVideoInfo *in)
+size_of_wall (const GstStructure *wall)
 {
-  const gchar *fit = gst_structure_get_string (wall, "fit");
   gboolean turned = FALSE;
-  Size room = {0};
+  Size size = {0};
   gst_structure_get_boolean (wall, "turned", &turned);
-  gst_structure_get_int (wall, turned ? "height" : "width", &room.width);
-  gst_structure_get_int (wall, turned ? "width" : "height", &room.height);
-  if (g_strcmp0 (fit, "none") == 0)
-    return (Size){0};
-  if (g_strcmp0 (fit, "stretch") == 0)
-    return room;
-  gdouble shown_width = (gdouble) in->width * MAX (in->par_n, 1) / MAX (in->par_d, 1);
-  gdouble across = room.width / shown_width, down = (gdouble) room.height / in->height;
-  gdouble scale = g_strcmp0 (fit, "cover") == 0 ? MAX (across, down) : MIN (across, down);
-  return (Size){(gint) CLAMP (round (shown_width * scale), 1, LARGEST_SIDE),
-      (gint) CLAMP (round (in->height * scale), 1, LARGEST_SIDE)};
+  gst_structure_get_int (wall, turned ? "height" : "width", &size.width);
+  gst_structure_get_int (wall, turned ? "width" : "height", &size.height);
+  return size;
+}
+
+static hub75_fit
+fit_of_wall (const GstStructure *wall)
+{
+  const gchar *nick = wall ? gst_structure_get_string (wall, "fit") : NULL;
+  g_autoptr (GEnumClass) fits = g_type_class_ref (gst_hub75_fit_get_type ());
+  const GEnumValue *fit = nick ? g_enum_get_value_by_nick (fits, nick) : NULL;
+  return fit ? (hub75_fit) fit->value : HUB75_FIT_CONTAIN;
 }
 
 /* Decides what is to be done with a frame like `in`. */
@@ -127,7 +122,7 @@ plan (GstHub75ColorFilter *filter, const GstVideoInfo *in)
   }
   gboolean has_work = CLASS (filter)->take_settings (filter) ||
                       (CLASS (filter)->maps_hdr && coding_of (in) != HUB75_CODING_SRGB);
-  Size size = has_work && priv->wall ? size_on_wall (priv->wall, in) : (Size){0};
+  Size size = has_work && priv->wall ? size_of_wall (priv->wall) : (Size){0};
   if (has_work == priv->has_work && size.width == priv->size.width &&
       size.height == priv->size.height)
     return;
@@ -306,22 +301,16 @@ prepare_rows (GstHub75ColorFilter *filter, hub75_error *error)
   return priv->rows != NULL;
 }
 
-/* Looked up once for each frame, not for each row. */
-typedef struct {
-  GstHub75ColorFilter *filter;
-  const hub75_tonemap *to_srgb;
-  void (*process_row) (GstHub75ColorFilter *filter, hub75_block *row, gint y);
-  gint blocks;
-} RowJob;
-
 static void
-run_row_job (gpointer user, hub75_block *row, gint y)
+process_row (gpointer user, hub75_block *row, gint y)
 {
-  const RowJob *job = user;
-  if (job->to_srgb)
-    hub75_tonemap_apply (job->to_srgb, row, job->blocks);
-  if (job->process_row)
-    job->process_row (job->filter, row, y);
+  GstHub75ColorFilter *filter = user;
+  const GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
+  if (priv->to_srgb)
+    hub75_tonemap_apply (
+        priv->to_srgb, row, hub75_blocks_for (filter->parent_instance.out_info.width));
+  if (priv->has_work)
+    CLASS (filter)->process_row (filter, row, y);
 }
 
 static GstFlowReturn
@@ -330,15 +319,13 @@ transform_frame (GstVideoFilter *video, GstVideoFrame *in, GstVideoFrame *out)
   GstHub75ColorFilter *filter = GST_HUB75_COLOR_FILTER (video);
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
   hub75_error error;
-  if ((!priv->rows && !prepare_rows (filter, &error)) ||
-      (priv->has_work && !CLASS (filter)->begin_frame (filter, out, &error))) {
-    gst_hub75_color_filter_post_error (filter, &error);
-    return GST_FLOW_ERROR;
-  }
-  RowJob job = {filter, priv->to_srgb, priv->has_work ? CLASS (filter)->process_row : NULL,
-      hub75_blocks_for (video->out_info.width)};
-  gst_hub75_rows_run (priv->rows, in, out, run_row_job, &job);
-  return GST_FLOW_OK;
+  const GstHub75RowJob job = {in, out, fit_of_wall (priv->wall), process_row, filter};
+  if ((priv->rows || prepare_rows (filter, &error)) &&
+      (!priv->has_work || CLASS (filter)->begin_frame (filter, out, &error)) &&
+      gst_hub75_rows_run (priv->rows, &job, &error))
+    return GST_FLOW_OK;
+  gst_hub75_color_filter_post_error (filter, &error);
+  return GST_FLOW_ERROR;
 }
 
 static gboolean
@@ -366,10 +353,10 @@ gst_hub75_color_filter_class_init (GstHub75ColorFilterClass *klass)
   GstVideoFilterClass *video_class = GST_VIDEO_FILTER_CLASS (klass);
   GST_DEBUG_CATEGORY_INIT (color_filter_debug, "hub75colorfilter", 0, "HUB75 colour filters");
 
-  static GstStaticPadTemplate sink_template =
-      GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (FILTER_CAPS));
-  static GstStaticPadTemplate src_template =
-      GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (FILTER_CAPS));
+  static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
+      "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HUB75_VIDEO_CAPS));
+  static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
+      "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HUB75_VIDEO_CAPS));
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 

@@ -21,7 +21,7 @@ struct _GstHub75ColorFilterClass {
 
   /* Rows come with the input's own coding. Otherwise HDR is first mapped to sRGB. */
   gboolean maps_hdr;
-  /* The output has the size at which a wall downstream shows it pixel for pixel. */
+  /* The picture is fitted to a wall downstream, so that each pixel of a row is one LED. */
   gboolean fits_wall;
 
   /* Takes a copy of the properties for the next frame. FALSE if they leave sRGB video as it is. */

@@ -4,28 +4,36 @@
  * rest, but YUV becomes RGB here: its own matrix has 8-bit factors, which HDR would show up. */
 #include "color/rows.h"
 
-#include <math.h>
+#include "common/fitting.h"
 
-/* A frame of our own, and the converter that fills or empties it. */
-typedef struct {
-  GstVideoConverter *converter; /* NULL: not in use */
-  GstVideoFrame frame;
-} Detour;
+#include <math.h>
 
 typedef enum {
   READ_PACKED,
   READ_PLANES,
-  READ_UNPACKING
+  READ_UNPACKING,
+  READ_FITTED
 } Reading;
 
+/* The fitter averages light. HDR codes go through the sRGB curve too, and come back by it. */
+typedef struct {
+  GstHub75Fitting fitting;
+  hub75_curve to_light;
+  hub75_light_table to_codes;
+  hub75_picture picture;
+} Fitted;
+
 struct _GstHub75Rows {
-  Detour scaled, written;
   Reading reading;
   hub75_packing from, to;
   gboolean needs_matrix;
   hub75_code_matrix matrix;
   guint8 *unpacked; /* one row */
+  Fitted *fitted;
   hub75_block *blocks;
+  /* For output that cannot be written directly. */
+  GstVideoFrame written;
+  GstVideoConverter *converter;
 };
 
 static gboolean
@@ -95,41 +103,18 @@ init_matrix (hub75_code_matrix *matrix, const GstVideoInfo *info)
   hub75_code_matrix_init (matrix, kr, kb, black, span);
 }
 
-/* Gives the detour a frame of `format` that is otherwise like `model`. */
-static gboolean
-allocate_frame (Detour *detour, const GstVideoInfo *model, GstVideoFormat format,
-    const GstVideoColorimetry *colorimetry)
-{
-  GstVideoInfo info;
-  if (!gst_video_info_set_interlaced_format (
-          &info, format, model->interlace_mode, model->width, model->height))
-    return FALSE;
-  info.fps_n = model->fps_n;
-  info.fps_d = model->fps_d;
-  info.colorimetry = *colorimetry;
-  gpointer bytes = g_try_malloc (info.size);
-  if (!bytes)
-    return FALSE;
-  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (bytes, info.size);
-  return gst_video_frame_map (&detour->frame, &info, buffer, GST_MAP_READWRITE);
-}
-
 static gboolean
 prepare_reading (GstHub75Rows *rows, const GstVideoInfo *in, const GstVideoInfo *out)
 {
   const GstVideoFormatInfo *format = in->finfo;
   const GstVideoFormatInfo *unpacked = gst_video_format_get_info (format->unpack_format);
-  if (in->width != out->width || in->height != out->height) {
-    if (!allocate_frame (&rows->scaled, out, unpacked->format, &in->colorimetry))
-      return FALSE;
-    rows->scaled.converter = gst_video_converter_new (in, &rows->scaled.frame.info,
-        gst_structure_new ("options", GST_VIDEO_CONVERTER_OPT_RESAMPLER_METHOD,
-            GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LINEAR,
-            GST_VIDEO_CONVERTER_OPT_MATRIX_MODE, GST_TYPE_VIDEO_MATRIX_MODE,
-            GST_VIDEO_MATRIX_MODE_NONE, NULL));
-    if (!rows->scaled.converter)
-      return FALSE;
-    format = unpacked;
+  if (in->width != out->width || in->height != out->height ||
+      gst_util_fraction_compare (in->par_n, in->par_d, out->par_n, out->par_d) != 0) {
+    rows->reading = READ_FITTED;
+    rows->fitted = g_new0 (Fitted, 1);
+    hub75_curve_init (&rows->fitted->to_light, 0);
+    hub75_light_table_init_srgb (&rows->fitted->to_codes);
+    return TRUE;
   }
   rows->needs_matrix = !is_full_rgb (in);
   if (rows->needs_matrix)
@@ -154,12 +139,19 @@ prepare_writing (GstHub75Rows *rows, const GstVideoInfo *out)
   if (gst_hub75_rows_are_direct (out))
     return describe_packing (out->finfo, &rows->to);
   GstVideoFormat format = out->finfo->bits > 8 ? GST_VIDEO_FORMAT_ARGB64 : GST_VIDEO_FORMAT_ARGB;
-  GstVideoColorimetry srgb;
-  gst_video_colorimetry_from_string (&srgb, GST_VIDEO_COLORIMETRY_SRGB);
-  if (!allocate_frame (&rows->written, out, format, &srgb))
+  GstVideoInfo info;
+  if (!gst_video_info_set_interlaced_format (
+          &info, format, out->interlace_mode, (guint) out->width, (guint) out->height))
     return FALSE;
-  rows->written.converter = gst_video_converter_new (&rows->written.frame.info, out, NULL);
-  return rows->written.converter && describe_packing (rows->written.frame.info.finfo, &rows->to);
+  info.fps_n = out->fps_n;
+  info.fps_d = out->fps_d;
+  gpointer bytes = g_try_malloc (info.size);
+  if (!bytes)
+    return FALSE;
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (bytes, info.size);
+  rows->converter = gst_video_converter_new (&info, out, NULL);
+  return rows->converter && describe_packing (info.finfo, &rows->to) &&
+         gst_video_frame_map (&rows->written, &info, buffer, GST_MAP_READWRITE);
 }
 
 GstHub75Rows *
@@ -174,19 +166,15 @@ gst_hub75_rows_new (const GstVideoInfo *in, const GstVideoInfo *out, hub75_error
   return NULL;
 }
 
-static void
-finish_detour (Detour *detour)
-{
-  g_clear_pointer (&detour->converter, gst_video_converter_free);
-  if (detour->frame.buffer)
-    gst_video_frame_unmap (&detour->frame);
-}
-
 void
 gst_hub75_rows_free (GstHub75Rows *rows)
 {
-  finish_detour (&rows->scaled);
-  finish_detour (&rows->written);
+  g_clear_pointer (&rows->converter, gst_video_converter_free);
+  if (rows->written.buffer)
+    gst_video_frame_unmap (&rows->written);
+  if (rows->fitted)
+    gst_hub75_fitting_clear (&rows->fitted->fitting);
+  g_free (rows->fitted);
   g_free (rows->unpacked);
   g_free (rows->blocks);
   g_free (rows);
@@ -199,11 +187,13 @@ plane_row (const GstVideoFrame *frame, gint plane, gint y)
 }
 
 static void
-read_row (GstHub75Rows *rows, const GstVideoFrame *frame, gint y)
+read_row (GstHub75Rows *rows, const GstVideoFrame *frame, gint y, gint width)
 {
   const GstVideoFormatInfo *format = frame->info.finfo;
-  const gint width = GST_VIDEO_FRAME_WIDTH (frame);
-  if (rows->reading == READ_PACKED) {
+  if (rows->reading == READ_FITTED) {
+    hub75_pixels_read_picture (
+        &rows->fitted->picture, &rows->fitted->to_codes, y, width, rows->blocks);
+  } else if (rows->reading == READ_PACKED) {
     hub75_pixels_read (&rows->from, plane_row (frame, 0, y), width, rows->blocks);
   } else if (rows->reading == READ_PLANES) {
     const guint16 *planes[3];
@@ -221,21 +211,22 @@ read_row (GstHub75Rows *rows, const GstVideoFrame *frame, gint y)
     hub75_code_matrix_apply (&rows->matrix, rows->blocks, hub75_blocks_for (width));
 }
 
-void
-gst_hub75_rows_run (GstHub75Rows *rows, const GstVideoFrame *in, GstVideoFrame *out,
-    void (*process) (gpointer user, hub75_block *row, gint y), gpointer user)
+gboolean
+gst_hub75_rows_run (GstHub75Rows *rows, const GstHub75RowJob *job, hub75_error *error)
 {
-  if (rows->scaled.converter) {
-    gst_video_converter_frame (rows->scaled.converter, in, &rows->scaled.frame);
-    in = &rows->scaled.frame;
+  const hub75_fit_params size = {job->out->info.width, job->out->info.height, job->fit};
+  g_autoptr (GError) failure = NULL;
+  Fitted *fitted = rows->fitted;
+  if (fitted && !gst_hub75_fitting_run (&fitted->fitting, job->in, &size, &fitted->to_light,
+                    &fitted->picture, &failure))
+    return hub75_fail (error, HUB75_ERROR_SETTINGS, "%s", failure->message);
+  GstVideoFrame *target = rows->converter ? &rows->written : job->out;
+  for (gint y = 0; y < size.height; y++) {
+    read_row (rows, job->in, y, size.width);
+    job->process (job->user, rows->blocks, y);
+    hub75_pixels_write (&rows->to, rows->blocks, size.width, plane_row (target, 0, y));
   }
-  GstVideoFrame *target = rows->written.converter ? &rows->written.frame : out;
-  for (gint y = 0; y < GST_VIDEO_FRAME_HEIGHT (out); y++) {
-    read_row (rows, in, y);
-    process (user, rows->blocks, y);
-    hub75_pixels_write (
-        &rows->to, rows->blocks, GST_VIDEO_FRAME_WIDTH (out), plane_row (target, 0, y));
-  }
-  if (rows->written.converter)
-    gst_video_converter_frame (rows->written.converter, target, out);
+  if (rows->converter)
+    gst_video_converter_frame (rows->converter, target, job->out);
+  return TRUE;
 }

@@ -112,9 +112,11 @@ void hub75_ditherer_set_levels(hub75_ditherer *ditherer, const hub75_curve *curv
                           ditherer->code_of_level[colour]);
 }
 
+/* Half a tile away from the sink's use of the same noise. Where the sink dithers again, equal
+ * thresholds would favour the very pixels that went up here, and add light. */
 static const uint16_t *mask_row(const uint16_t *mask, int y)
 {
-    return mask + y % SIDE * SIDE;
+    return mask + (y + SIDE / 2) % SIDE * SIDE;
 }
 
 /* With errors that start as blue noise, each frame of a flat picture is blue noise too. */

@@ -127,6 +127,28 @@ HUB75_VECTORISED void hub75_pixels_read_planes(const uint16_t *const planes[3], 
     }
 }
 
+HUB75_VECTORISED void hub75_pixels_read_picture(const hub75_picture *picture,
+                                                const hub75_light_table *to_codes, int y, int width,
+                                                hub75_block *blocks)
+{
+    const float scale = to_codes->scale / 65535;
+    for (int first = 0; first < width; first += HUB75_BLOCK, blocks++) {
+        for (int colour = 0; colour < 3; colour++) {
+            const uint8_t *from = picture->colours[colour] + (ptrdiff_t)y * picture->row_stride;
+            for (ptrdiff_t x = first; x < HUB75_MIN(first + HUB75_BLOCK, width); x++)
+                plane_of(blocks, colour)[x - first] =
+                    load(from + x * picture->pixel_stride, 0, picture->linear);
+        }
+        make_opaque(blocks);
+        if (!picture->linear)
+            continue;
+        float light[HUB75_BLOCK_VALUES];
+        for (int i = 0; i < HUB75_BLOCK_VALUES; i++)
+            light[i] = (float)blocks->codes[i] * scale;
+        hub75_light_table_apply(to_codes, light, HUB75_BLOCK_VALUES, blocks->codes);
+    }
+}
+
 void hub75_code_matrix_init(hub75_code_matrix *matrix, double kr, double kb, const double black[3],
                             const double span[3])
 {

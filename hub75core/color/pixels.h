@@ -2,7 +2,8 @@
 /* Between rows of a picture and blocks. */
 #pragma once
 
-#include "color/block.h"
+#include "color/lighttable.h"
+#include "encode/picture.h"
 
 /* Packed pixels. 16-bit samples are in this machine's byte order, and come four to a pixel. */
 typedef struct hub75_packing {
@@ -21,6 +22,10 @@ void hub75_pixels_write(const hub75_packing *packing, const hub75_block *blocks,
  * in this machine's order, with the value in its low `depth` bits (9 to 15). */
 void hub75_pixels_read_planes(const uint16_t *const planes[3], int depth, int width,
                               hub75_block *blocks);
+
+/* Reads row `y` as opaque pixels. `to_codes` is for a picture that holds light. */
+void hub75_pixels_read_picture(const hub75_picture *picture, const hub75_light_table *to_codes,
+                               int y, int width, hub75_block *blocks);
 
 /* Codes are multiplied by `factors` after `offsets` is taken away. */
 typedef struct hub75_code_matrix {

@@ -13,6 +13,10 @@ def hable(x: np.ndarray | float) -> np.ndarray | float:
     return (x * (0.15 * x + 0.05) + 0.004) / (x * (0.15 * x + 0.5) + 0.06) - 0.02 / 0.3
 
 
+def to_srgb(light: np.ndarray) -> np.ndarray:
+    return np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+
+
 def to_pq(light: np.ndarray | float) -> np.ndarray:
     power = (np.asarray(light) * 0.0203) ** 0.1593017578125
     return ((0.8359375 + 18.8515625 * power) / (1 + 18.6875 * power)) ** 78.84375

@@ -20,11 +20,6 @@ def noise(height=24, width=70, seed=1):
     return np.random.default_rng(seed).integers(0, 256, (height, width, 3), np.uint8)
 
 
-def to_coded(light):
-    light = np.clip(light, 0, 1)
-    return np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-
-
 def rgba_bytes(picture):
     opaque = np.full_like(picture[..., :1], np.iinfo(picture.dtype).max)
     return (picture if picture.shape[2] == 4 else np.concatenate([picture, opaque], 2)).tobytes()
