@@ -40,7 +40,7 @@ __attribute__((constructor)) static void set_up(void)
     const char *driver = getenv("PIO_DRIVER");
     standin_reset(&(standin_setup){.queues = !driver || strcmp(driver, "queueing") == 0,
                                    .oe = OE,
-                                   .dma_bytes_per_second = number("PIO_DMA_RATE"),
+                                   .buffer_ms = number("PIO_BUFFER_MS"),
                                    .taken_machines = (unsigned)number("PIO_TAKEN_MACHINES"),
                                    .stuck_after = number("PIO_STUCK_AFTER"),
                                    .observe = observe,

@@ -103,6 +103,8 @@ static bool complete_buffer(void)
     hub75_piosim_run(&pio, setup.queues ? 2000 : 20000);
     int rate = setup.dma_bytes_per_second ? setup.dma_bytes_per_second : 27000000;
     unsigned oldest = client.tail++ % client.buffer_count;
+    if (setup.buffer_ms)
+        hub75_sleep_ns(setup.buffer_ms * 1000000LL);
     standin.buffers++;
     return hub75_piosim_feed(&pio, client.dma_machine, client.buffers[oldest].words,
                              client.buffers[oldest].count, 4000000000000 / rate, ONE_SECOND);
@@ -313,7 +315,6 @@ static int dispatch(unsigned long request, void *user_argument)
     return result;
 }
 
-/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
 int ioctl(int fd, unsigned long request, ...)
 {
     va_list rest;

@@ -12,6 +12,7 @@ typedef struct standin_setup {
     bool queues; /* as the driver does since 2026; before, a call returns when all is sent */
     uint32_t oe; /* the pin that must never be low by accident */
     int dma_bytes_per_second; /* 0 for 27 MB/s */
+    int buffer_ms;            /* of real time that each buffer takes, on top of the interpreter's */
 
     /* What others have. */
     unsigned taken_machines;

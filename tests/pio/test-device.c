@@ -51,7 +51,7 @@ static void make_file(const char *name, off_t size)
 static rig *prepare(const char *map, int ports, standin_setup setup)
 {
     hub75_output_params params = usual_params();
-    params.limits.depth = 6;
+    params.limits = (hub75_limits){.depth = 6, .min_pulse_ns = 100, .row_visits = 2};
     rig *tested = rig_create(&(hub75_wall_params){16, 32, 1, ports, pinmap_named(map)}, &params, 1);
     make_file("/dev/pio0", 0);
     make_file("/dev/gpiomem0", HUB75_RP1_BYTES);

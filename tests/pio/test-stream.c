@@ -127,8 +127,8 @@ static void test_every_pin_map_row_type_and_chip(void)
                     hub75_wall_params wall = {8, 32, 1, ports, map};
                     wall.row_type = (hub75_row_type)rows;
                     wall.panel_type = hub75_chips[chip].name;
-                    /* Left to choose for serial rows, the solver would take most of the time. */
-                    params.limits.row_visits = hub75_row_drivers[rows].clock_ns ? 2 : 0;
+                    /* Left to choose every time, the solver would take most of the test. */
+                    params.limits.row_visits = rows == HUB75_ROWS_BINARY && chip < 2 ? 0 : 2;
                     CHECK(check_wall(&wall, &params, 1, 0) == (ports == 1), "%s with %d ports",
                           map->name, ports);
                 }
@@ -166,6 +166,8 @@ static void test_random_walls_with_and_without_stalls(void)
         params.row_blank_ns = blanks[pick(HUB75_COUNT(blanks))];
         params.limits = (hub75_limits){1 + pick(5), pulses[pick(HUB75_COUNT(pulses))],
                                        pick(3) ? 0 : 1 + pick(4)};
+        if (hub75_row_drivers[wall.row_type].clock_ns && !params.limits.row_visits && pick(4))
+            params.limits.row_visits = 6;
         double brightness = pick(2) ? 1 : (10 + pick(90)) / 100.0;
         bool is_packed = check_wall(&wall, &params, brightness, i % 2 ? 1U << pick(5) : 0);
         packed += is_packed && map.ports == 3 && map.oe != HUB75_PIN(18);

@@ -253,7 +253,6 @@ bool hub75_pio_device_send(hub75_pio_device *device, const uint32_t *words, size
     int state, type;
     /* Only a signal ends the driver's wait, and this is the one way to it that needs no handler. */
     pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &state);
-    /* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     int result = CALL(device, TRANSFER, argument);
     pthread_setcanceltype(type, NULL);

@@ -58,7 +58,7 @@ static bool assign(draft *state, int pin)
     return true;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): one level for each colour pin, of at most eight. */
+/* Recurses once for each colour pin, of at most eight. */
 static void explore(search *goal, const draft *state)
 {
     if (state->spread.length >= goal->best.length)

@@ -32,7 +32,8 @@ static void make_room(hub75_pio_stream *stream)
 {
     const hub75_pio_plan *plan = stream->plan;
     size_t columns = (size_t)plan->wall->wire_width;
-    size_t needed = ROW_COMMAND_WORDS + columns / (plan->program.packed ? 4 : 1);
+    size_t needed =
+        ROW_COMMAND_WORDS + columns / (plan->program.packed ? COLUMNS_PER_PACKED_WORD : 1);
     if (stream->count + needed > (size_t)HUB75_COUNT(stream->words) ||
         (stream->now - stream->sent) * plan->program.tick_ps >= BUFFER_PS)
         flush(stream);
