@@ -12,15 +12,17 @@
 #define LONGEST_PERIOD_PS 1e12
 
 /* How much a change of 1 % in each figure is worth, beside 1 % of duty. */
-#define RATE_WORTH 0.75
-#define EVENNESS_WORTH 1.0
+#define RATE_WORTH 0.5
+#define EVENNESS_WORTH 0.5
 /* Banding far below this is not seen, and not worth light. */
 #define INVISIBLE_BANDING 0.02
-#define EXPOSURE_PS 2e9
+#define EXPOSURE_PS 2e9 /* 1/500 s; most slower shutter times are multiples of it */
+#define JOSTLING 0.1
 
 /* A candidate: how each plane's light is cut up. */
 typedef struct split {
     int depth, visit_limit, pulse_count;
+    bool doubling; /* counts are powers of two, which interleave best; otherwise any */
     uint32_t unit;
     double white;
     int pulses[HUB75_MAX_DEPTH];
@@ -79,39 +81,46 @@ static split start_split(int depth, uint32_t unit, double white, int visit_limit
 static double unevenness(const split *cut, int plane, int pulses)
 {
     double share = (1 << plane) / (HUB75_MAX(cut->white, 1) * pulses);
-    return cut->weight[plane] * share * share / 6;
+    return cut->weight[plane] * share * share;
 }
 
 /* Cuts the plane that gains most for the time it costs. False if none can be cut. */
-static bool add_pulse(const hub75_costs *costs, split *cut, uint32_t min_pulse)
+static bool cut_finer(const hub75_costs *costs, split *cut, uint32_t min_pulse)
 {
-    int best = -1;
+    int best = -1, best_pulses = 0;
     double best_gain = 0;
-    for (int plane = 0; plane < cut->depth && cut->pulse_count < HUB75_MAX_PULSES; plane++) {
-        int pulses = cut->pulses[plane];
+    for (int plane = 0; plane < cut->depth; plane++) {
+        int pulses = cut->pulses[plane], more = cut->doubling ? 2 * pulses : pulses + 1;
         int64_t light = plane_light(cut, plane);
-        if (pulses >= cut->visit_limit || light < (int64_t)min_pulse * (pulses + 1))
+        if (more > cut->visit_limit || light < (int64_t)min_pulse * more ||
+            cut->pulse_count + more - pulses > HUB75_MAX_PULSES)
             continue;
-        int64_t cost = plane_ticks(costs, light, pulses + 1) - plane_ticks(costs, light, pulses);
-        double gain = (unevenness(cut, plane, pulses) - unevenness(cut, plane, pulses + 1)) /
-                      (double)(cost + 1);
+        int64_t cost = plane_ticks(costs, light, more) - plane_ticks(costs, light, pulses);
+        double gain =
+            (unevenness(cut, plane, pulses) - unevenness(cut, plane, more)) / (double)(cost + 1);
         if (gain > best_gain) {
             best_gain = gain;
             best = plane;
+            best_pulses = more;
         }
     }
     if (best < 0)
         return false;
-    cut->pulses[best]++;
-    cut->pulse_count++;
+    cut->pulse_count += best_pulses - cut->pulses[best];
+    cut->pulses[best] = best_pulses;
     return true;
 }
 
 static double score(const hub75_costs *costs, const split *cut, int64_t period)
 {
     double variance = 0, period_ps = (double)period * (double)costs->tick_ps;
-    for (int plane = 0; plane < cut->depth; plane++)
-        variance += unevenness(cut, plane, cut->pulses[plane]);
+    for (int plane = 0; plane < cut->depth; plane++) {
+        /* A plane with a whole number of pulses in an exposure shows only where other planes have
+         * pushed them out of place. */
+        double odd = fmod(cut->pulses[plane] * EXPOSURE_PS / period_ps, 1);
+        double jostled = JOSTLING * cut->pulses[plane] / cut->pulse_count;
+        variance += unevenness(cut, plane, cut->pulses[plane]) * (odd * (1 - odd) + jostled);
+    }
     double banding = sqrt(variance) * period_ps / EXPOSURE_PS;
     double duty = cut->white * cut->unit * costs->rows / (double)period;
     return log(duty) - RATE_WORTH * log(period_ps) -
@@ -127,9 +136,10 @@ typedef struct search {
 } search;
 
 /* False if not even one pulse a plane fits. */
-static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit)
+static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit, bool doubling)
 {
     split cut = start_split(depth, unit, (1 << depth) - 1, visit_limit);
+    cut.doubling = doubling;
     do {
         int64_t period = with_rests(state->costs, busy_ticks(state->costs, &cut));
         if (period > state->longest)
@@ -139,7 +149,7 @@ static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit)
             state->best = cut;
             state->best_score = merit;
         }
-        if (!add_pulse(state->costs, &cut, state->min_pulse))
+        if (!cut_finer(state->costs, &cut, state->min_pulse))
             return true;
     } while (true);
     return cut.pulse_count > depth;
@@ -152,8 +162,8 @@ static void try_depth(search *state, int depth, int row_visits)
     int fewest = row_visits || !state->costs->row_change ? visits : 1;
     for (; visits >= fewest; visits = visits * 4 / 5) {
         uint32_t unit = state->min_pulse;
-        while (try_unit(state, depth, unit, visits))
-            unit += HUB75_MAX(unit / 16, 1);
+        for (; try_unit(state, depth, unit, visits, false); unit += HUB75_MAX(unit / 16, 1))
+            try_unit(state, depth, unit, visits, true);
     }
 }
 
@@ -268,7 +278,7 @@ void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, doub
     for (int i = 0; i < full->pass_count; i++)
         resting += full->passes[i].rest;
     split cut = start_split(depth, unit, white, full->visit_limit), finer = cut;
-    while (add_pulse(&full->costs, &finer, full->min_pulse) &&
+    while (cut_finer(&full->costs, &finer, full->min_pulse) &&
            busy_ticks(&full->costs, &finer) + resting <= full->period)
         cut = finer;
     build(dimmed, &cut, resting);
