@@ -45,16 +45,20 @@ static void describe_wall(const GstHub75Setup *setup, const hub75_findings *find
            wall->chain, wall->ports, wall->addresses, wall->pins.name);
 }
 
-static void check_scheduling(const hub75_output_params *params, const hub75_findings *findings)
+static void check_priority(const hub75_findings *findings)
 {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN);
-    int limit = hub75_realtime_limit(), isolated = hub75_system_isolated_core();
+    int limit = hub75_realtime_limit();
     if (limit > 0)
         report(findings, HUB75_VERDICT_GOOD, "real time", "Priority up to %d is allowed.", limit);
     else
         report(findings, HUB75_VERDICT_ADVICE, "real time",
                "Not allowed, so the picture may flicker under load.\n%s", hub75_realtime_remedy);
+}
 
+static void check_core(const hub75_output_params *params, const hub75_findings *findings)
+{
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    int isolated = hub75_system_isolated_core();
     double throttled = hub75_system_throttled_share();
     if (throttled > 0.02)
         report(findings, HUB75_VERDICT_ADVICE, "throttling",
@@ -122,7 +126,9 @@ static void examine(const GstHub75Setup *setup, const hub75_findings *findings)
     if (backend->examine)
         backend->examine(params, findings);
     if (backend->needs_realtime)
-        check_scheduling(params, findings);
+        check_priority(findings);
+    if (backend->spins)
+        check_core(params, findings);
     predict(backend, params, findings);
 }
 

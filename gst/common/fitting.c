@@ -22,6 +22,14 @@ gst_hub75_orientation (GstVideoOrientationMethod method)
                                                            : GST_VIDEO_ORIENTATION_IDENTITY];
 }
 
+/* GStreamer gives the V of P010 and its kin an offset in samples, and all others one in bytes. */
+static guint
+offset_of (const GstVideoFormatInfo *format, guint component)
+{
+  guint offset = format->poffset[component];
+  return format->depth[component] > 8 && offset % 2 ? 2 * offset : offset;
+}
+
 /* Whether each sample is a byte or a native 16-bit word of its own, at even steps. */
 static gboolean
 is_plain (const GstVideoFormatInfo *format)
@@ -40,8 +48,8 @@ is_plain (const GstVideoFormatInfo *format)
       if (format->plane[i] == format->plane[other] && format->poffset[i] == format->poffset[other])
         return FALSE;
   }
-  /* Its Y samples are not evenly spaced. */
-  return format->format != GST_VIDEO_FORMAT_IYU1;
+  /* The Y samples of the one are not evenly spaced; the other is described with U and V swapped. */
+  return format->format != GST_VIDEO_FORMAT_IYU1 && format->format != GST_VIDEO_FORMAT_VYUY;
 }
 
 /* `info` as it came; `layout` is its format or the one that it is unpacked to. */
@@ -68,8 +76,8 @@ describe (const GstVideoInfo *info, const GstVideoFormatInfo *layout)
                                                                               : 3;
   for (gint i = 0; i < count; i++) {
     gboolean deep = layout->depth[i] > 8;
-    /* Unpacking repeats the top bits below a sample, which would move black off its code. */
-    gint bits = (gint) (deep ? original->depth[0] : 8);
+    /* Only the top bits of an unpacked sample count: what is below would move black or white. */
+    gint bits = (gint) (deep ? original->depth[i] : 8);
     format.components[i] = (hub75_component){
         .bits = bits,
         .shift = layout == original ? (gint) layout->shift[i] : (gint) layout->depth[i] - bits,
@@ -148,7 +156,8 @@ gst_hub75_fitting_run (GstHub75Fitting *fitting, const GstVideoFrame *frame,
   }
   hub75_source source = {0};
   for (guint i = 0; i < GST_VIDEO_FRAME_N_COMPONENTS (frame); i++) {
-    source.data[i] = GST_VIDEO_FRAME_COMP_DATA (frame, i);
+    source.data[i] = (const guint8 *) frame->data[GST_VIDEO_FRAME_COMP_PLANE (frame, i)] +
+                     offset_of (frame->info.finfo, i);
     source.stride[i] = GST_VIDEO_FRAME_COMP_STRIDE (frame, i);
   }
   *picture = hub75_fitter_run (fitting->fitter, &source, curve);

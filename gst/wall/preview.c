@@ -113,7 +113,7 @@ output_caps (GstHub75Preview *self, GstCaps *filter)
     gst_caps_set_simple (
         caps, "width", G_TYPE_INT, self->width, "height", G_TYPE_INT, self->height, NULL);
   GST_OBJECT_UNLOCK (self);
-  return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
+  return filter ? gst_caps_intersect_full (caps, filter, GST_CAPS_INTERSECT_FIRST)
                 : g_steal_pointer (&caps);
 }
 

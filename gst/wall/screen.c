@@ -203,14 +203,29 @@ apply_look (GstHub75Screen *screen)
   screen->stale = screen->needs_fitting = TRUE;
 }
 
+/* playbin has a videoscale, which would take any size that we prefer and do it worse. */
+static gboolean
+is_in_playsink (GstElement *element)
+{
+  gboolean found = FALSE;
+  for (GstObject *object = gst_object_ref (element); object;) {
+    GstObject *parent = gst_object_get_parent (object);
+    found |= g_str_equal (G_OBJECT_TYPE_NAME (object), "GstPlaySink");
+    gst_object_unref (object);
+    object = parent;
+  }
+  return found;
+}
+
 GstCaps *
 gst_hub75_screen_caps (GstHub75Screen *screen, GstCaps *filter)
 {
   GstCaps *caps = gst_caps_from_string (GST_HUB75_VIDEO_CAPS);
   gint size[2];
-  /* A scaler that is handed a size of its own must not be tempted: we scale better. */
-  gboolean sized = filter && gst_caps_get_size (filter) > 0 &&
-                   gst_structure_get_int (gst_caps_get_structure (filter, 0), "width", &size[0]);
+  gboolean sized =
+      is_in_playsink (screen->element) ||
+      (filter && gst_caps_get_size (filter) > 0 &&
+          gst_structure_get_int (gst_caps_get_structure (filter, 0), "width", &size[0]));
   g_mutex_lock (&screen->lock);
   gboolean offers_size = screen->display && !sized;
   if (offers_size) {

@@ -132,8 +132,6 @@ static gboolean
 gst_hub75_sink_start (GstBaseSink *base)
 {
   GstHub75Sink *self = GST_HUB75_SINK (base);
-  if (!open_wall (self))
-    return FALSE;
   g_autoptr (GError) error = NULL;
   self->stopping = FALSE;
   self->keeper = g_thread_try_new ("hub75-keeper", keep, self, &error);
@@ -162,8 +160,11 @@ gst_hub75_sink_stop (GstBaseSink *base)
 static GstStateChangeReturn
 gst_hub75_sink_change_state (GstElement *element, GstStateChange transition)
 {
-  /* The wiring may have been set in READY. */
-  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !open_wall (GST_HUB75_SINK (element)))
+  /* Not in start(), where the base class would add a second, vaguer error; and again on leaving
+   * READY, where the wiring may have been set. */
+  gboolean opens = transition == GST_STATE_CHANGE_NULL_TO_READY ||
+                   transition == GST_STATE_CHANGE_READY_TO_PAUSED;
+  if (opens && !open_wall (GST_HUB75_SINK (element)))
     return GST_STATE_CHANGE_FAILURE;
   return GST_ELEMENT_CLASS (gst_hub75_sink_parent_class)->change_state (element, transition);
 }

@@ -64,6 +64,7 @@ typedef struct hub75_backend {
     const hub75_wall_params *usual_wall;
     bool takes_whole_periods; /* a new picture waits for the end of the period */
     bool needs_realtime;      /* it has a scan-out thread */
+    bool spins;               /* which keeps a core busy, and times the pins itself */
 
     /* Required. The schedule that open() is expected to give. Touches nothing. */
     bool (*plan)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);

@@ -125,7 +125,8 @@ static void *run(void *user)
 static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hub75_error *error)
 {
     const hub75_wall *wall = params->wall;
-    if (!hub75_gpio_open(&self->gpio, self->chip->rp1, params->device, false, error) ||
+    if (!hub75_gpio_check_exist(self->chip->rp1, wall->all_pins, error) ||
+        !hub75_gpio_open(&self->gpio, self->chip->rp1, params->device, false, error) ||
         !hub75_gpio_check_free(&self->gpio, wall->all_pins | wall->pins.bridged, error))
         return false;
     self->guard = hub75_guard_start(&self->gpio, wall->pins.oe, 0, error);
@@ -224,6 +225,7 @@ bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_er
 {
     if (!hub75_guard_check(self->guard, error)) {
         stop_thread(self);
+        hub75_gpio_drive(&self->gpio, self->wave.wall->pins.oe, self->wave.wall->pins.oe);
         return false;
     }
     int64_t now = hub75_now_ns();

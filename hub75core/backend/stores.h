@@ -102,6 +102,7 @@ void hub75_stores_examine(const hub75_store_chip *chip, const hub75_output_param
     const hub75_backend hub75_backend_##NAME = {                                                   \
         .name = #NAME,                                                                             \
         .needs_realtime = true,                                                                    \
+        .spins = true,                                                                             \
         .plan = NAME##_plan,                                                                       \
         .open = NAME##_open,                                                                       \
         .show = hub75_stores_show,                                                                 \

@@ -150,8 +150,14 @@ bool hub75_layout_from_table(hub75_panel_layout *layout, const hub75_table_entry
     }
     if (!allocate(layout, error))
         return false;
-    for (const hub75_table_entry *entry = table; entry < table + entries; entry++)
-        layout->pixels[entry->wire_y * layout->wire_width + entry->wire_x] =
-            (hub75_point){(int16_t)entry->x, (int16_t)entry->y};
+    for (const hub75_table_entry *entry = table; entry < table + entries; entry++) {
+        hub75_point *pixel = &layout->pixels[entry->wire_y * layout->wire_width + entry->wire_x];
+        if (pixel->x >= 0 && (pixel->x != entry->x || pixel->y != entry->y))
+            return hub75_fail(
+                error, HUB75_ERROR_SETTINGS,
+                "The multiplexing table puts two pixels at wire position %d,%d. Give each its own.",
+                entry->wire_x, entry->wire_y);
+        *pixel = (hub75_point){(int16_t)entry->x, (int16_t)entry->y};
+    }
     return true;
 }
