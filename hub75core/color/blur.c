@@ -8,6 +8,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum {
+    VALUES = HUB75_BLOCK_VALUES + HUB75_BLOCK
+}; /* kept for a block */
+
 struct hub75_blur {
     int width, height;
     size_t values; /* in a frame of whole blocks */
@@ -56,7 +60,7 @@ static uint16_t *take_oldest(hub75_blur *blur)
 bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error)
 {
     frames = HUB75_CLAMP(frames, 1, HUB75_BLUR_MAX_FRAMES);
-    double values = (double)hub75_blocks_for(blur->width) * HUB75_BLOCK_VALUES * blur->height;
+    double values = (double)hub75_blocks_for(blur->width) * VALUES * blur->height;
     double mib = values * (double)(frames * sizeof(uint16_t) + sizeof(int32_t)) / (1 << 20);
     if (mib > HUB75_BLUR_MAX_MIB)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
@@ -82,28 +86,47 @@ bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error)
     return true;
 }
 
+/* A block's light, weighted by its alpha, and then the alpha. */
+HUB75_INLINE void weigh_light(const hub75_blur *blur, const hub75_block *block, uint16_t *values)
+{
+    uint16_t steps[HUB75_BLOCK_VALUES];
+    hub75_block_steps(block, HUB75_CURVE_STEPS, steps);
+    hub75_look_up(values, steps, HUB75_BLOCK_VALUES, blur->light, sizeof *values, sizeof *values);
+    for (int first = 0; first < HUB75_BLOCK_VALUES; first += HUB75_BLOCK) {
+        for (int x = 0; x < HUB75_BLOCK; x++) {
+            uint16_t clear = (uint16_t)~block->alpha[x];
+            uint16_t lost = (uint16_t)((uint32_t)values[first + x] * clear >> 16);
+            values[first + x] = block->alpha[x] ? (uint16_t)(values[first + x] - lost) : 0;
+        }
+    }
+    memcpy(values + HUB75_BLOCK_VALUES, block->alpha, sizeof block->alpha);
+}
+
 HUB75_VECTORISED void hub75_blur_apply(hub75_blur *blur, hub75_block *row, int y)
 {
     const int count = hub75_blocks_for(blur->width);
-    const float scale = blur->codes.scale / (65535.0F * (float)blur->held);
-    const size_t first = (size_t)y * count * HUB75_BLOCK_VALUES;
+    const float scale = blur->codes.scale, share = 1 / (float)blur->held;
+    const size_t first = (size_t)y * count * VALUES;
     int32_t *sums = blur->sums + first;
     uint16_t *kept = blur->history[blur->held - 1] + first;
-    for (hub75_block *block = row; block < row + count; block++) {
-        uint16_t steps[HUB75_BLOCK_VALUES], light[HUB75_BLOCK_VALUES];
+    for (hub75_block *block = row; block < row + count; block++, sums += VALUES, kept += VALUES) {
+        uint16_t values[VALUES];
         float mean[HUB75_BLOCK_VALUES];
         /* With many frames the oldest has left the cache; it arrives during the look-ups. */
-        for (int i = 0; i < HUB75_BLOCK_VALUES; i += 32)
+        for (int i = 0; i < VALUES; i += 32)
             __builtin_prefetch(kept + i, 1);
-        hub75_block_steps(block, HUB75_CURVE_STEPS, steps);
-        hub75_look_up(light, steps, HUB75_BLOCK_VALUES, blur->light, sizeof *light, sizeof *light);
-        for (int i = 0; i < HUB75_BLOCK_VALUES; i++) {
-            sums[i] += light[i] - kept[i];
-            kept[i] = light[i];
-            mean[i] = (float)sums[i] * scale;
+        weigh_light(blur, block, values);
+        for (int i = 0; i < VALUES; i++) {
+            sums[i] += values[i] - kept[i];
+            kept[i] = values[i];
+        }
+        for (int x = 0; x < HUB75_BLOCK; x++) {
+            /* The small term is lost in any sum but 0, where it keeps the quotient finite. */
+            float alpha = (float)sums[HUB75_BLOCK_VALUES + x], factor = scale / (alpha + 1e-9F);
+            block->alpha[x] = (uint16_t)(int32_t)(alpha * share + 0.5F);
+            for (int i = 0; i < HUB75_BLOCK_VALUES; i += HUB75_BLOCK)
+                mean[i + x] = (float)sums[i + x] * factor;
         }
         hub75_light_table_apply(&blur->codes, mean, HUB75_BLOCK_VALUES, block->codes);
-        sums += HUB75_BLOCK_VALUES;
-        kept += HUB75_BLOCK_VALUES;
     }
 }

@@ -18,5 +18,5 @@ void hub75_blur_destroy(hub75_blur *blur);
  * been. Allocates only while the history grows. Fails if that would pass HUB75_BLUR_MAX_MIB. */
 bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error);
 
-/* sRGB codes in and out. Every row must be given once in each frame. */
+/* sRGB codes and straight alpha, in and out. Every row must be given once in each frame. */
 void hub75_blur_apply(hub75_blur *blur, hub75_block *row, int y);

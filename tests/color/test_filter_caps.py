@@ -30,7 +30,7 @@ def test_neutral_settings_hand_on_the_same_buffer(element):
 
 @pytest.mark.parametrize("element", ACTIVE)
 def test_output_is_16_bits_where_downstream_takes_it_and_alpha_is_kept(element):
-    picture = np.dstack([noise(), noise(seed=2)[..., 0]])
+    picture = np.dstack([noise(), noise(seed=2)[..., 0] | 64])
     for caps, wanted in (("", "RGBA64_LE"), (",format={I420,RGB16,RGBA}", "RGBA")):
         with Chain(f"{element} ! video/x-raw{caps}") as chain:
             chain.push(picture)

@@ -28,6 +28,16 @@ def test_a_trail_ends_in_true_black_and_a_still_picture_keeps_its_codes():
     assert trail[5] > 0 and trail[6] == 0
 
 
+def test_a_sprite_leaves_a_see_through_trail_and_hidden_colours_stay_hidden():
+    red, hidden_green = np.array([[[[255, 0, 0, 255]]], [[[0, 255, 0, 0]]]], np.uint8)
+    with Chain("hub75motionblur frames=4") as chain:
+        for picture in [red] + [hidden_green] * 3:
+            chain.push(picture)
+        assert chain.result()[0, 0] == pytest.approx([1, 0, 0, 0.25], abs=1e-4)
+        chain.push(hidden_green)
+        assert not chain.result().any()
+
+
 def test_a_flush_or_a_new_size_forgets_earlier_frames():
     with Chain("hub75motionblur frames=8") as chain:
         chain.push(flat(255))
