@@ -234,13 +234,13 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   }
   gdouble *number = find_number (&self->params, id);
   GST_OBJECT_LOCK (self);
+  self->params_changed = TRUE;
   if (number)
     *number = g_value_get_double (value);
   else if (id == PROP_OPERATOR)
     self->params.curve = g_value_get_enum (value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
-  self->params_changed = TRUE;
   GST_OBJECT_UNLOCK (self);
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Packed RGB, and the planes that HDR decoders give, are read directly. GStreamer unpacks the
+/* Packed RGB, and the planes that decoders give, are read directly. GStreamer unpacks the
  * rest, but YUV becomes RGB here: its own matrix has 8-bit factors, which HDR would show up. */
 #include "color/rows.h"
 
@@ -10,7 +10,7 @@
 
 typedef enum {
   READ_PACKED,
-  READ_PLANES,
+  READ_PLANAR,
   READ_UNPACKING,
   READ_FITTED
 } Reading;
@@ -64,12 +64,15 @@ describe_packing (const GstVideoFormatInfo *format, hub75_packing *packing)
   return TRUE;
 }
 
+/* Whether its rows can be a hub75_planar_row. */
 static gboolean
-has_deep_planes (const GstVideoFormatInfo *format)
+is_planar (const GstVideoFormatInfo *format)
 {
-  return GST_VIDEO_FORMAT_INFO_IS_YUV (format) && format->n_planes == 3 && format->depth[0] > 8 &&
-         format->depth[0] < 16 && format->shift[0] == 0 && format->w_sub[1] == 1 &&
-         is_native_order (format);
+  return GST_VIDEO_FORMAT_INFO_IS_YUV (format) && format->n_components == 3 &&
+         format->w_sub[1] == 1 &&
+         !(format->flags & (GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_TILED)) &&
+         (format->n_planes == 3 || (format->n_planes == 2 && format->poffset[1] == 0)) &&
+         (format->depth[0] == 8 || is_native_order (format));
 }
 
 static gboolean
@@ -121,8 +124,8 @@ prepare_reading (GstHub75Rows *rows, const GstVideoInfo *in, const GstVideoInfo 
     init_matrix (&rows->matrix, in);
   if (describe_packing (format, &rows->from)) {
     rows->reading = READ_PACKED;
-  } else if (has_deep_planes (format) && !GST_VIDEO_INFO_IS_INTERLACED (in)) {
-    rows->reading = READ_PLANES;
+  } else if (is_planar (format) && !GST_VIDEO_INFO_IS_INTERLACED (in)) {
+    rows->reading = READ_PLANAR;
   } else {
     rows->reading = READ_UNPACKING;
     describe_packing (unpacked, &rows->from);
@@ -195,11 +198,13 @@ read_row (GstHub75Rows *rows, const GstVideoFrame *frame, gint y, gint width)
         &rows->fitted->picture, &rows->fitted->to_codes, y, width, rows->blocks);
   } else if (rows->reading == READ_PACKED) {
     hub75_pixels_read (&rows->from, plane_row (frame, 0, y), width, rows->blocks);
-  } else if (rows->reading == READ_PLANES) {
-    const guint16 *planes[3];
+  } else if (rows->reading == READ_PLANAR) {
+    hub75_planar_row row = {.depth = (gint) format->depth[0],
+        .shift = (gint) format->shift[0],
+        .paired = format->n_planes == 2};
     for (gint i = 0; i < 3; i++)
-      planes[i] = plane_row (frame, (gint) format->plane[i], y >> format->h_sub[i]);
-    hub75_pixels_read_planes (planes, (gint) format->depth[0], width, rows->blocks);
+      row.samples[i] = plane_row (frame, (gint) format->plane[i], y >> format->h_sub[i]);
+    hub75_pixels_read_planar (&row, width, rows->blocks);
   } else {
     format->unpack_func (format,
         GST_VIDEO_FRAME_IS_INTERLACED (frame) ? GST_VIDEO_PACK_FLAG_INTERLACED

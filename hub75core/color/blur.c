@@ -32,6 +32,7 @@ hub75_blur *hub75_blur_create(int width, int height, hub75_error *error)
     }
     blur->width = width;
     blur->height = height;
+    blur->values = (size_t)hub75_blocks_for(width) * VALUES * height;
     for (int step = 0; step <= HUB75_CURVE_STEPS; step++)
         blur->light[step] =
             (uint16_t)lround(65535 * hub75_srgb_to_light((double)step / HUB75_CURVE_STEPS));
@@ -57,17 +58,22 @@ static uint16_t *take_oldest(hub75_blur *blur)
     return oldest;
 }
 
+HUB75_VECTORISED static void subtract(int32_t *sums, const uint16_t *frame, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sums[i] -= frame[i];
+}
+
 bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error)
 {
     frames = HUB75_CLAMP(frames, 1, HUB75_BLUR_MAX_FRAMES);
-    double values = (double)hub75_blocks_for(blur->width) * VALUES * blur->height;
-    double mib = values * (double)(frames * sizeof(uint16_t) + sizeof(int32_t)) / (1 << 20);
+    double mib =
+        (double)blur->values * (double)(frames * sizeof(uint16_t) + sizeof(int32_t)) / (1 << 20);
     if (mib > HUB75_BLUR_MAX_MIB)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
                           "Blurring %d frames of %dx%d needs %.0f MiB, and the limit is %d MiB. "
                           "Lower frames, or make the picture smaller first with videoscale.",
                           frames, blur->width, blur->height, ceil(mib), HUB75_BLUR_MAX_MIB);
-    blur->values = (size_t)values;
     if (!blur->sums)
         blur->sums = calloc(blur->values, sizeof *blur->sums);
     if (!blur->sums)
@@ -75,8 +81,7 @@ bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error)
 
     while (blur->held > frames) {
         uint16_t *oldest = take_oldest(blur);
-        for (size_t i = 0; i < blur->values; i++)
-            blur->sums[i] -= oldest[i];
+        subtract(blur->sums, oldest, blur->values);
         free(oldest);
     }
     uint16_t *slot = blur->held == frames ? take_oldest(blur) : calloc(blur->values, sizeof *slot);

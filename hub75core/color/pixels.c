@@ -98,31 +98,50 @@ HUB75_VECTORISED void hub75_pixels_write(const hub75_packing *packing, const hub
     }
 }
 
-/* Repeats the top bits below, so that the top value becomes 65535. */
-HUB75_INLINE uint16_t widen(uint16_t value, uint16_t up, uint16_t down)
+/* Moves a sample to the top and repeats it below, so that the highest becomes 65535. It
+ * multiplies, because shifts by a variable would be done in 32 bits. */
+HUB75_INLINE uint16_t load_widened(const uint8_t *row, int index, bool deep, uint16_t up,
+                                   uint16_t down)
 {
-    uint16_t high = (uint16_t)(value * up);
+    if (!deep)
+        return load(row, index, false);
+    uint16_t high = (uint16_t)(load(row, index, true) * up);
     return high | (uint16_t)((uint32_t)high * down >> 16);
 }
 
-HUB75_VECTORISED void hub75_pixels_read_planes(const uint16_t *const planes[3], int depth,
-                                               int width, hub75_block *blocks)
+HUB75_INLINE void read_planar(const hub75_planar_row *row, int first, int count, hub75_block *block,
+                              bool deep, bool paired)
 {
-    /* Shifts by a variable would be done in 32 bits. */
-    const uint16_t factor = (uint16_t)(65536 >> depth);
+    const uint16_t up = (uint16_t)(65536 >> (row->depth + row->shift));
+    const uint16_t down = (uint16_t)(65536 >> row->depth);
+    const int bytes = deep ? 2 : 1, step = paired ? 2 : 1;
+    const uint8_t *luma = row->samples[0] + first * bytes;
+    const uint8_t *blue = row->samples[1] + first / 2 * step * bytes;
+    const uint8_t *red = paired ? blue : row->samples[2] + first / 2 * bytes;
+    uint16_t *cb = plane_of(block, 1), *cr = plane_of(block, 2);
+    NO_OVERLAP
+    for (int x = 0; x < count; x++)
+        block->codes[x] = load_widened(luma, x, deep, up, down);
+    NO_OVERLAP
+    for (int x = 0; x < (count + 1) / 2; x++) {
+        cb[2 * x] = cb[2 * x + 1] = load_widened(blue, x * step, deep, up, down);
+        cr[2 * x] = cr[2 * x + 1] = load_widened(red, x * step + paired, deep, up, down);
+    }
+}
+
+HUB75_VECTORISED void hub75_pixels_read_planar(const hub75_planar_row *row, int width,
+                                               hub75_block *blocks)
+{
     for (int first = 0; first < width; first += HUB75_BLOCK, blocks++) {
         const int count = HUB75_MIN(width - first, HUB75_BLOCK);
-        const uint16_t *luma = planes[0] + first;
-        NO_OVERLAP
-        for (int x = 0; x < count; x++)
-            blocks->codes[x] = widen(luma[x], factor, factor);
-        for (int channel = 1; channel < 3; channel++) {
-            const uint16_t *chroma = planes[channel] + first / 2;
-            uint16_t *to = plane_of(blocks, channel);
-            NO_OVERLAP
-            for (ptrdiff_t x = 0; x < (count + 1) / 2; x++)
-                to[2 * x] = to[2 * x + 1] = widen(chroma[x], factor, factor);
-        }
+        if (row->depth > 8 && row->paired)
+            read_planar(row, first, count, blocks, true, true);
+        else if (row->depth > 8)
+            read_planar(row, first, count, blocks, true, false);
+        else if (row->paired)
+            read_planar(row, first, count, blocks, false, true);
+        else
+            read_planar(row, first, count, blocks, false, false);
         make_opaque(blocks);
     }
 }

@@ -18,10 +18,15 @@ void hub75_pixels_read(const hub75_packing *packing, const void *row, int width,
 void hub75_pixels_write(const hub75_packing *packing, const hub75_block *blocks, int width,
                         void *row);
 
-/* Reads a row of Y, Cb and Cr planes, with one chroma sample for two pixels. A sample is 16 bits
- * in this machine's order, with the value in its low `depth` bits (9 to 15). */
-void hub75_pixels_read_planes(const uint16_t *const planes[3], int depth, int width,
-                              hub75_block *blocks);
+/* A row of YUV as decoders give it, with one chroma sample for two pixels. */
+typedef struct hub75_planar_row {
+    const uint8_t *samples[3]; /* where the rows of Y, Cb and Cr begin */
+    int depth;                 /* past 8, a sample is 16 bits in this machine's byte order */
+    int shift;                 /* unused bits below the value */
+    bool paired;               /* Cb and Cr share a plane, Cb first */
+} hub75_planar_row;
+
+void hub75_pixels_read_planar(const hub75_planar_row *row, int width, hub75_block *blocks);
 
 /* Reads row `y` as opaque pixels. `to_codes` is for a picture that holds light. */
 void hub75_pixels_read_picture(const hub75_picture *picture, const hub75_light_table *to_codes,

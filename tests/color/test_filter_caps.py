@@ -49,6 +49,17 @@ def test_every_raw_format_carries_the_colours_as_well_as_videoconvert_does(way):
         assert ours < theirs + 2.1, form
 
 
+@pytest.mark.parametrize("form, reference", [
+    *((form, "AYUV") for form in ("I420", "YV12", "NV12", "NV21", "NV16", "Y42B", "YUY2")),
+    *((form, "Y444_10LE") for form in ("I420_10LE", "I422_10LE", "P010_10LE", "I420_10BE")),
+    ("P016_LE", "Y444_16LE"), ("P012_LE", "Y444_12LE")])
+def test_subsampled_formats_put_each_sample_in_its_place(form, reference):
+    convert = "videoconvert dither=none chroma-mode=none ! video/x-raw,colorimetry=bt709,format="
+    start, picture = convert + form, noise(7, 131)
+    assert np.abs(through(f"{start} ! {ACTIVE[0]}", picture)
+                  - through(f"{start} ! {convert}{reference} ! {ACTIVE[0]}", picture)).max() < 1e-3
+
+
 @pytest.mark.parametrize("colorimetry, codes, wanted", [
     ("bt709", (16, 128, 128), (0, 0, 0)),
     ("bt709", (235, 128, 128), (1, 1, 1)),
