@@ -40,6 +40,7 @@ static trial trials[] = {
     {"hub75tonemap", "format=P010_10LE,colorimetry=bt2100-pq", 3},
     {"hub75tonemap", SDR8, 3, 1024, 1},
     {GRADE, SDR8, 3, 1024, 1},
+    {GRADE, HLG, 3, 1024, 1},
     {"hub75tonemap", SDR8, 12, 33, 3},
     {GRADE, HDR10, 12, 65, 3},
     {"hub75dither method=blue-noise", SDR8, 3},

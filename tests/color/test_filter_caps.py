@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What the three filters share: formats, passthrough and live properties."""
 import itertools
+import threading
 
 import gi
 import numpy as np
@@ -125,3 +126,30 @@ def test_numbers_are_live_and_controllable(element):
     numbers = [spec for spec in Gst.ElementFactory.make(element).list_properties()
                if hasattr(spec, "maximum")]
     assert numbers and all(spec.flags & live == live for spec in numbers)
+
+
+def test_settings_and_seeks_from_another_thread_never_stop_the_stream():
+    pipeline = Gst.parse_launch(
+        "videotestsrc ! video/x-raw,format=I420,width=100,height=40 ! hub75tonemap name=tone ! "
+        "hub75motionblur name=blur ! queue ! hub75dither name=dither ! "
+        "hub75sink name=wall backend=null rows=32 sync=false")
+    choices = [("tone", "exposure", [0, 0, 1]), ("blur", "frames", [0, 3, 32]),
+               ("tone", "lut-data", ["", "LUT_1D_SIZE 2\n1 1 1\n0 0 0"]),
+               ("dither", "strength", [0, 1]), ("dither", "bits", [0, 0, 2]),
+               ("dither", "method", [0, 2, 3]), ("wall", "brightness", [0, 5, 100]),
+               ("wall", "fit", [0, 1, 2, 3]), ("wall", "video-direction", [0, 1])]
+    random, arrived = np.random.default_rng(1), threading.Event()
+    pipeline.get_by_name("wall").sinkpads[0].add_probe(
+        Gst.PadProbeType.BUFFER, lambda *_: arrived.set() or Gst.PadProbeReturn.OK)
+    pipeline.set_state(Gst.State.PLAYING)
+    try:
+        for step in range(200):
+            name, setting, values = choices[random.integers(len(choices))]
+            pipeline.get_by_name(name).set_property(setting, values[random.integers(len(values))])
+            if step % 25 == 24:
+                assert pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, 0)
+            arrived.clear()
+            assert arrived.wait(30), step
+        assert not pipeline.get_bus().pop_filtered(Gst.MessageType.ERROR)
+    finally:
+        pipeline.set_state(Gst.State.NULL)

@@ -61,7 +61,7 @@ def test_ten_bit_yuv_is_decoded_and_mapped_with_no_settings(form, name, decode, 
     light = play_planes("hub75tonemap", planes, f"bt2100-{name}", form)
     error = np.abs(light - mapped(decode(coded)))
     # The gamut matrix takes differences of values up to five times white, each good to 0.1 %.
-    assert error.max() < 0.005 and error.mean() < 0.0002
+    assert error.max() < 0.002 and error.mean() < 0.0002
 
 
 @pytest.mark.parametrize("metadata, nits", [
@@ -109,16 +109,18 @@ def by_ffmpeg(planes, curve, folder, transfer="smpte2084"):
         "zscale=t=iec61966-2-1:r=pc:agamma=0,format=gbrp16le", folder))
 
 
-@pytest.mark.parametrize("ours, theirs, grey, limit", [
-    ("bt2390 level=1", "none", False, 0.005),
-    ("hable", "hable", True, 0.002),
+@pytest.mark.parametrize("coding, ours, theirs, grey", [
+    ("pq", "bt2390 level=1", "none", False),
+    ("pq", "hable", "hable", True),
+    ("hlg", "bt2390 level=1", "none", False),
 ])
-def test_hdr10_agrees_with_ffmpeg(ours, theirs, grey, limit, tmp_path):
-    planes, _ = yuv10(patches(0.75, grey))
-    light = play_planes(f"hub75tonemap operator={ours}", planes, "bt2100-pq")
-    error = np.abs(light - by_ffmpeg(planes, theirs, tmp_path))
+def test_hdr_agrees_with_ffmpeg(coding, ours, theirs, grey, tmp_path):
+    top, transfer = {"pq": (0.75, "smpte2084"), "hlg": (1, "arib-std-b67")}[coding]
+    planes, _ = yuv10(patches(top, grey))
+    light = play_planes(f"hub75tonemap operator={ours}", planes, f"bt2100-{coding}")
+    error = np.abs(light - by_ffmpeg(planes, theirs, tmp_path, transfer))
     print(f"{ours}: at most {error.max():.5f}, mean {error.mean():.5f}")
-    assert error.max() < limit
+    assert error.max() < 0.002
 
 
 def test_in_colours_only_the_strongest_channel_agrees_with_ffmpeg(tmp_path):
