@@ -67,7 +67,7 @@ struct _GstWs281xSink {
   Look look;
   gint own_width, own_height; /* of a picture with a pixel for each LED; 0 if there is none */
 
-  /* Set up between READY and PAUSED, and then the streaming thread's. */
+  /* Set up on the way to READY, and then the streaming thread's. */
   GstWs281xStrings strings;
   GstWs281xLayout layout; /* empty if there is none */
   guint sampled;          /* LEDs that the sampler gives */

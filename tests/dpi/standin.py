@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """A stand-in for a Pi with a DPI card (fakecard.c), and ways to read what reached its pins."""
 import os
+import re
 import subprocess
 import time
 from collections import namedtuple
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -88,10 +90,12 @@ def wait_until(condition, seconds=60):
         time.sleep(0.02)
 
 
-def children(process):
-    found = subprocess.run(["ps", "-o", "pid=,comm=", "--ppid", str(process.pid)], text=True,
-                           stdout=subprocess.PIPE).stdout.split()
-    return dict(zip(found[1::2], map(int, found[::2])))
+def guard_of(process):
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            if re.search(rf"\(hub75-guard\) . {process.pid} ", status.read_text(errors="replace")):
+                return int(status.parent.name)
+    pytest.fail("there is no guard")
 
 
 def scan_out(path, mode, frames, pins, high=0):

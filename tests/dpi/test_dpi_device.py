@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dpi.standin import Pi, children, mask, needs_dpi, received, scan_out, wait_until
+from dpi.standin import Pi, guard_of, mask, needs_dpi, received, scan_out, wait_until
 from support import launch, refusal, run
 from support.pins import raw_source, scope, show
 
@@ -112,7 +112,7 @@ def test_the_pins_go_to_rest_when_the_program_is_killed(tmp_path, sink, pins, hi
     pi = Pi(tmp_path, model)
     with pi.running(f"{MOVING} ! {sink}") as process:
         wait_until(lambda: pi.pins("dpi") == pins)
-        held = Path(f"/proc/{children(process)['hub75-guard']}/fd").iterdir()
+        held = Path(f"/proc/{guard_of(process)}/fd").iterdir()
         assert pi.card in [descriptor.readlink() for descriptor in held]
     wait_until(lambda: at_rest(pi, pins, high))
 
@@ -122,7 +122,7 @@ def test_losing_the_guard_is_an_error(tmp_path, sink, pins, high):
     pi = Pi(tmp_path)
     with pi.running(f"{STILL} ! {sink}") as process:
         wait_until(lambda: pi.pins("dpi") == pins)
-        os.kill(children(process)["hub75-guard"], signal.SIGKILL)
+        os.kill(guard_of(process), signal.SIGKILL)
         assert "hub75-guard was killed" in process.communicate(timeout=60)[0]
     assert at_rest(pi, pins, high)
 

@@ -193,6 +193,30 @@ def test_a_source_is_asked_for_a_pixel_per_led(tmp_path):
         f"capture={tmp_path}/c.vcd", "-v").stdout
 
 
+def test_brightness_changes_while_playing_and_the_sink_can_start_again(tmp_path):
+    Gst = support.gst()
+    pipeline = Gst.parse_launch(
+        "videotestsrc pattern=white num-buffers=3 ! ws281xsink name=sink sync=false "
+        f"capture={tmp_path}/c.vcd")
+    sink, percents = pipeline.get_by_name("sink"), []
+
+    def dim(pad, info):
+        sink.props.brightness = percents.pop()
+        return Gst.PadProbeReturn.OK
+
+    sink.get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, dim)
+    for leds in (5, 9):
+        percents[:] = [20, 40, 100]
+        sink.props.leds_per_string = leds
+        pipeline.set_state(Gst.State.PLAYING)
+        end = pipeline.get_bus().timed_pop_filtered(
+            60 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+        pipeline.set_state(Gst.State.NULL)
+        assert end.type == Gst.MessageType.EOS
+        assert received(tmp_path / "c.vcd")[18][..., 0].tolist() == [
+            [level] * leds for level in (255, 102, 51, 0)]
+
+
 @pytest.mark.parametrize("setting, complaint", [
     ("pins=2", "reaches only GPIO4 to GPIO27"), ("pins=18,28", "GPIO28"),
     ("pins=18,18", "twice"), ("pins=18,,19", "not a GPIO number"), ('pins=""', "not a GPIO"),
