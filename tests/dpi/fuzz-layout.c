@@ -4,6 +4,13 @@
 #include "ws281x/sampler.h"
 
 int LLVMFuzzerTestOneInput(const guint8 *bytes, size_t length);
+const char *__asan_default_options(void);
+
+/* gst_init() outgrows GLib's first table of names, which GLib abandons on purpose. */
+const char *__asan_default_options(void)
+{
+    return "detect_leaks=0";
+}
 
 int LLVMFuzzerTestOneInput(const guint8 *bytes, size_t length)
 {
