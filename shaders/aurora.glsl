@@ -24,8 +24,8 @@ void mainImage(out vec4 color, vec2 position)
     uvec2 u = uvec2(position) * uvec2(2654435761u, 2246822519u);
     uint star = (u.x ^ (u.y >> 3) ^ (u.x >> 15)) * 3266489917u >> 16;
     light += step(float(star), 700.0) * (0.13 + 0.12 * sin(2.0 * iTime + float(star)));
-    light += vec3(0.0, 0.02, 0.07) * smoothstep(0.42, 0.0, p.y);
+    light += vec3(0.0, 0.015, 0.06) * smoothstep(0.32, 0.0, p.y);
 
-    float ridge = 0.22 - 0.13 * abs(sin(4.0 * p.x + 0.9)) - 0.05 * abs(sin(11.0 * p.x));
+    float ridge = 0.25 - 0.15 * abs(asin(sin(5.0 * p.x + 0.9))) / 1.57 - 0.04 * abs(sin(13.0 * p.x));
     color = vec4(pow(light * smoothstep(-pixel, pixel, p.y - ridge), vec3(1.0 / 2.2)), 1.0);
 }

@@ -29,6 +29,14 @@ def test_the_default_is_64x64_at_60_and_says_what_draws(element):
         assert show.toy.props.renderer in show.posted(Gst.MessageType.INFO)[0].parse_info()[1]
 
 
+@pytest.mark.parametrize("element", ["hub75shadersrc num-buffers=2",
+                                     "audiotestsrc num-buffers=2 ! hub75shaderscope"])
+def test_the_size_is_the_walls(element):
+    output = support.launch(f"{element} ! hub75sink backend=null rows=32 chain=3", "-v").stdout
+    caps = next(line for line in output.splitlines() if "GstHub75Sink" in line and "caps" in line)
+    assert "width=(int)192" in caps and "height=(int)32" in caps and "(fraction)60/1" in caps
+
+
 @AHEAD
 @pytest.mark.parametrize("count, per", [(240, 1), (30000, 1001)])
 def test_timestamps_are_the_shaders_time(ahead, count, per):

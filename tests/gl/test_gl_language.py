@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from gl.toys import draw, evaluate, image, refusal, save
+from gl.toys import Show, draw, evaluate, image, refusal, save
 
 # Each case is (code above mainImage, statements, result). The statements run three times and spoil
 # their variables, so that a variable which is zero only by luck or only at first is caught.
@@ -66,6 +66,11 @@ def test_the_colour_starts_at_zero():
 def test_nan_is_black_in_its_channel_alone_and_the_rest_is_clamped():
     assert (draw(image("c = vec4(sqrt(iTime - 1.), .4, 1. / iTime, 0);")) == [0, 102, 255]).all()
     assert (draw(image("c = vec4(-3, 7, normalize(vec2(iTime)));")) == [0, 255, 0]).all()
+
+
+def test_discarded_pixels_are_black():
+    with Show(image("c = vec4(1); if (int(p.x) == iFrame) discard;"), size=(2, 1)) as show:
+        assert [show.frame()[0, :, 0].tolist() for _ in range(2)] == [[0, 255], [255, 0]]
 
 
 def test_mediump_is_as_exact_as_on_a_desktop():

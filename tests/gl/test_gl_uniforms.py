@@ -24,9 +24,10 @@ def test_size_and_time():
 
 
 @pytest.mark.parametrize("form", ["RGBx", "BGRx", "RGBA", "BGRA"])
-def test_pixel_centres_count_from_the_bottom_left_and_alpha_is_one(form):
+@pytest.mark.parametrize("ahead", ["off", "on"])
+def test_pixel_centres_count_from_the_bottom_left_and_alpha_is_one(form, ahead):
     code = image("c = vec4(p * 2., dFdy(p.y) * 9. + gl_FragCoord.y * 2., 0) / 255.;")
-    with Show(code, size=(3, 2), caps=f",format={form}") as show:
+    with Show(code, size=(3, 2), caps=f",format={form}", render_ahead=ahead) as show:
         assert show.frame().tolist() == [[[x, y, 9 + y] for x in (1, 3, 5)] for y in (3, 1)]
         assert (show.raw[..., 3] == 255).all()
 

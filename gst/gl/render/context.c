@@ -152,6 +152,7 @@ open_context (gpointer data, GError **error)
   self->gpu.description = g_strdup_printf ("%s through %s", name, shared_route);
   self->gpu.is_software = strstr (name, "llvmpipe") || strstr (name, "softpipe");
   self->gpu.filters_floats = has_gl_extension ("GL_OES_texture_float_linear");
+  self->gpu.reads_top_first = has_gl_extension ("GL_ANGLE_pack_reverse_row_order");
   return TRUE;
 }
 

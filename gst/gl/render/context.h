@@ -6,7 +6,7 @@
 
 typedef struct {
   gchar *description; /* the GPU and the way to it */
-  gboolean is_software, filters_floats;
+  gboolean is_software, filters_floats, reads_top_first;
 } ToyGpu;
 
 typedef struct ToyContext ToyContext;

@@ -154,6 +154,15 @@ bind_inputs (ToyPasses *self, Pass *pass, const ToyFrame *frame, const ToyTarget
   return values;
 }
 
+static void
+draw (const Pass *pass, const ToyFrame *frame, const ToyPassValues *values)
+{
+  /* This spares a GPU that works in tiles, as a Pi's does, loading the old picture. */
+  if (!toy_program_discards (pass->program))
+    glInvalidateFramebuffer (GL_FRAMEBUFFER, 1, (const GLenum[]){GL_COLOR_ATTACHMENT0});
+  toy_program_draw (pass->program, frame, values);
+}
+
 void
 toy_passes_advance (ToyPasses *self, const ToyFrame *frame)
 {
@@ -163,7 +172,7 @@ toy_passes_advance (ToyPasses *self, const ToyFrame *frame)
     for (guint face = 0; face < (drawn.kind == GL_TEXTURE_2D ? 1 : TOY_CUBE_FACES); face++) {
       values.face = face;
       toy_target_select (&drawn, face);
-      toy_program_draw (pass->program, frame, &values);
+      draw (pass, frame, &values);
     }
     update_mipmaps (self, &drawn);
     pass->back = pass->front;
@@ -180,9 +189,9 @@ toy_passes_draw_image (
   ToyPassValues values = bind_inputs (self, pass, frame, target);
   values.blue_first = blue_first;
   toy_target_select (target, 0);
-  /* For pixels that the shader discards. It also spares a Pi's GPU loading the old picture. */
-  glClearBufferfv (GL_COLOR, 0, black);
-  toy_program_draw (pass->program, frame, &values);
+  if (toy_program_discards (pass->program))
+    glClearBufferfv (GL_COLOR, 0, black);
+  draw (pass, frame, &values);
 }
 
 guint

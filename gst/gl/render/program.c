@@ -70,6 +70,7 @@ typedef struct {
 
 struct ToyProgram {
   GLuint id;
+  gboolean discards;
   GArray *uniforms;
 };
 
@@ -168,6 +169,7 @@ toy_program_new (const Toy *toy, const ToyPass *pass, const GstStructure *unifor
   }
   ToyProgram *self = g_new0 (ToyProgram, 1);
   self->id = id;
+  self->discards = translation->discards;
   self->uniforms = g_array_new (FALSE, FALSE, sizeof (Uniform));
   GLint count = 0;
   glGetProgramiv (id, GL_ACTIVE_UNIFORMS, &count);
@@ -229,6 +231,12 @@ toy_program_draw (const ToyProgram *self, const ToyFrame *frame, const ToyPassVa
     set_uniform (uniform, numbers, given);
   }
   glDrawArrays (GL_TRIANGLES, 0, 3);
+}
+
+gboolean
+toy_program_discards (const ToyProgram *self)
+{
+  return self->discards;
 }
 
 guint

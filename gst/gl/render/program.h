@@ -27,5 +27,8 @@ void toy_program_free (ToyProgram *program);
 void toy_program_draw (
     const ToyProgram *program, const ToyFrame *frame, const ToyPassValues *values);
 
+/* Whether it may leave pixels as they were. */
+gboolean toy_program_discards (const ToyProgram *program);
+
 /* How many numbers the uniform takes; 0 if the pass does not use it. */
 guint toy_program_uniform_size (const ToyProgram *program, const gchar *name);

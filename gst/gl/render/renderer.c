@@ -4,6 +4,7 @@
 
 #include "render/passes.h"
 
+#include <GLES2/gl2ext.h>
 #include <string.h>
 
 struct ToyRenderer {
@@ -142,24 +143,36 @@ copy_upside_down (const guint8 *rows, GstVideoFrame *picture)
 }
 
 static void
-read_back (ToyRenderer *self, const ToyOrder *order)
+read_pixels (const GstVideoInfo *info, gpointer to)
 {
-  gsize bytes = picture_bytes (order->info);
-  if (order->slot) {
-    if (!self->slots[0])
-      glGenBuffers (TOY_SLOTS, self->slots);
-    glBindBuffer (GL_PIXEL_PACK_BUFFER, self->slots[order->slot - 1]);
-    glBufferData (GL_PIXEL_PACK_BUFFER, (GLsizeiptr) bytes, NULL, GL_STREAM_READ);
+  glReadPixels (0, 0, info->width, info->height, GL_RGBA, GL_UNSIGNED_BYTE, to);
+}
+
+static void
+read_to_slot (ToyRenderer *self, const GstVideoInfo *info, guint slot)
+{
+  if (!self->slots[0])
+    glGenBuffers (TOY_SLOTS, self->slots);
+  glBindBuffer (GL_PIXEL_PACK_BUFFER, self->slots[slot - 1]);
+  glBufferData (GL_PIXEL_PACK_BUFFER, (GLsizeiptr) picture_bytes (info), NULL, GL_STREAM_READ);
+  read_pixels (info, NULL);
+  glFlush ();
+}
+
+static void
+read_to_picture (ToyRenderer *self, GstVideoFrame *picture)
+{
+  const GstVideoInfo *info = &picture->info;
+  glBindBuffer (GL_PIXEL_PACK_BUFFER, 0);
+  if (toy_renderer_gpu (self)->reads_top_first && info->stride[0] == info->width * 4) {
+    glPixelStorei (GL_PACK_REVERSE_ROW_ORDER_ANGLE, GL_TRUE);
+    read_pixels (info, picture->data[0]);
+    glPixelStorei (GL_PACK_REVERSE_ROW_ORDER_ANGLE, GL_FALSE);
   } else {
-    glBindBuffer (GL_PIXEL_PACK_BUFFER, 0);
-    g_byte_array_set_size (self->rows, bytes);
+    g_byte_array_set_size (self->rows, picture_bytes (info));
+    read_pixels (info, self->rows->data);
+    copy_upside_down (self->rows->data, picture);
   }
-  glReadPixels (0, 0, order->info->width, order->info->height, GL_RGBA, GL_UNSIGNED_BYTE,
-      order->slot ? NULL : self->rows->data);
-  if (order->slot)
-    glFlush ();
-  else
-    copy_upside_down (self->rows->data, order->picture);
 }
 
 static gboolean
@@ -174,13 +187,14 @@ draw (gpointer data, GError **error)
     toy_passes_clear (self->passes);
   if (order->advances)
     toy_passes_advance (self->passes, call->frame);
-  if (order->picture || order->slot) {
+  if (order->picture || order->slot)
     draw_image (self, call->frame, order);
-    read_back (self, order);
-  } else {
-    /* So that work cannot pile up unseen, and the caller learns what it costs. */
-    glFinish ();
-  }
+  if (order->picture)
+    read_to_picture (self, order->picture);
+  else if (order->slot)
+    read_to_slot (self, order->info, order->slot);
+  else
+    glFinish (); /* so that work cannot pile up unseen, and the caller learns what it costs */
   return check_gl (error);
 }
 

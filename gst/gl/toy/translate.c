@@ -171,6 +171,7 @@ write_body (const Translator *self)
     const GlslToken *token = glsl_at (self->tokens, i);
     gboolean is_new_line = token->place.label != place.label || token->place.line != place.line;
     place = token->place;
+    self->result->discards |= g_str_equal (token->text, "discard");
     if (is_new_line)
       g_array_append_val (self->result->places, place);
     g_string_append_c (self->result->code, is_new_line && i > 0 ? '\n' : ' ');

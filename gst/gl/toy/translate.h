@@ -9,6 +9,7 @@ typedef struct {
   /* Its sampler2D channels are structs of "texels" and "filtering", a ToyFilter that the shader
    * does itself on top of a nearest sampler. */
   gboolean filters_itself;
+  gboolean discards;
 
   GArray *places; /* of GlslPlace: where each line of the code comes from */
   gchar *common_label;
