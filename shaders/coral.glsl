@@ -18,15 +18,15 @@ vec4 react(sampler2D state, vec2 position)
             spread += (i % 2 == 0 ? 0.05 : 0.2) * chemicals(state, cell + ivec2(i % 3, i / 3) - 1);
 
     float age = float(iFrame) / 60.0;
-    vec2 p = position / 64.0;
-    float season = sin(0.35 * age + 3.0 * p.x) * cos(0.23 * age + 2.5 * p.y);
-    float feed = 0.037, kill = 0.0605 + 0.0045 * season, reaction = here.x * here.y * here.y;
-    here += vec2(0.56, 0.28) * spread +
+    vec2 p = position / iResolution.xy * 6.2831853;
+    float season = sin(0.35 * age + p.x) * cos(0.23 * age + p.y);
+    float feed = 0.05, kill = 0.064 + 0.003 * season, reaction = here.x * here.y * here.y;
+    here += vec2(0.42, 0.21) * spread +
             vec2(feed * (1.0 - here.x) - reaction, reaction - (feed + kill) * here.y);
 
     vec2 seed = iResolution.xy * (0.5 + 0.4 * sin(floor(age / 4.0) * vec2(2.4, 3.9)));
     if (iFrame == 0)
-        here = vec2(1, 0.5 * step(1.5, sin(19.0 * p.x + 7.0 * p.y) + sin(17.0 * p.y - 5.0 * p.x)));
+        here = vec2(1, 0.5 * step(1.5, sin(3.0 * p.x + p.y) + sin(3.0 * p.y - p.x)));
     if ((iFrame % 240 == 0 && distance(position, seed) < 3.5) ||
         (iMouse.z > 0.0 && distance(position, iMouse.xy) < 2.5))
         here.y = 0.5;

@@ -23,6 +23,7 @@ GST_DEBUG_CATEGORY_STATIC (debug_category);
 
 /* How much further behind catching up may leave a simulation before that is given up. */
 #define MAX_DEBT (500 * GST_MSECOND)
+#define MAX_LEAD (2 * GST_SECOND)
 
 typedef enum {
   RENDER_AHEAD_AUTO,
@@ -46,6 +47,7 @@ struct _GstHub75ShaderSrc {
   RenderAhead render_ahead;
   GstVideoInfo info;
   GstClockTime sink_time;       /* the running time that the sink last reported */
+  GstClockTimeDiff lead;        /* how far beyond that a frame must lie to arrive in time */
   GstClockTimeDiff live_offset; /* what the base class adds to a live source's timestamps */
 
   /* The streaming thread's own. */
@@ -54,7 +56,6 @@ struct _GstHub75ShaderSrc {
   gboolean redraws, has_drawn;
   guint ahead_slot; /* holds a frame that is not yet pushed; 0 if none */
   guint64 ahead_number;
-  GstClockTime costs[2]; /* of the last frames */
   GstClockTimeDiff debt;
   guint64 pushed, skipped;
 };
@@ -103,12 +104,10 @@ first_timely (GstHub75ShaderSrc *self, guint64 next)
 {
   const GstSegment *segment = &GST_BASE_SRC (self)->segment;
   GST_OBJECT_LOCK (self);
-  GstClockTime now = self->sink_time;
+  GstClockTime now = self->sink_time, ready = now + self->lead;
   GST_OBJECT_UNLOCK (self);
   if (!GST_CLOCK_TIME_IS_VALID (now) || !self->info.fps_n)
     return next;
-  /* One slow frame, as when the shader is compiled, says nothing about the next. */
-  GstClockTime ready = now + MIN (self->costs[0], self->costs[1]);
   GstClockTime position = gst_segment_position_from_running_time (segment, GST_FORMAT_TIME, ready);
   if (!GST_CLOCK_TIME_IS_VALID (position))
     position = segment->stop;
@@ -139,10 +138,9 @@ skip_late_frames (GstHub75ShaderSrc *self, guint64 *number)
   if (*number == first)
     return TRUE;
   report_skipped (self, first, *number);
-  gboolean had_hope = self->debt < (GstClockTimeDiff) MAX_DEBT;
-  for (guint64 late = first; late < *number && self->debt < (GstClockTimeDiff) MAX_DEBT &&
-                             toy_player_has_feedback (self->player);
-       late++) {
+  gboolean had_hope = self->debt < MAX_DEBT;
+  for (guint64 late = first;
+       late < *number && self->debt < MAX_DEBT && toy_player_has_feedback (self->player); late++) {
     GstClockTime start = gst_util_get_timestamp ();
     if (!draw (self, late, NULL, 0))
       return FALSE;
@@ -150,11 +148,15 @@ skip_late_frames (GstHub75ShaderSrc *self, guint64 *number)
         GST_CLOCK_DIFF (start + time_of (self, 1) * 3 / 4, gst_util_get_timestamp ());
     self->debt = MAX (self->debt + loss, 0);
   }
-  if (had_hope && self->debt >= (GstClockTimeDiff) MAX_DEBT)
+  if (had_hope && self->debt >= MAX_DEBT) {
+    GST_OBJECT_LOCK (self);
+    self->lead = 0;
+    GST_OBJECT_UNLOCK (self);
     GST_ELEMENT_WARNING (self, CORE, CLOCK,
         ("The shader's buffers cannot keep up with the frame rate, so its simulation runs slow. "
          "Lower the rate, the size or supersample."),
         (NULL));
+  }
   return TRUE;
 }
 
@@ -200,14 +202,13 @@ fill (GstPushSrc *push, GstBuffer *buffer)
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("Cannot write to the video buffer."), (NULL));
     return GST_FLOW_ERROR;
   }
-  GstClockTime start = gst_util_get_timestamp ();
   guint64 number = 0;
   gboolean done = self->ahead_slot || works_ahead (self) ? produce_ahead (self, &picture, &number)
                                                          : draw_next (self, &picture, 0, &number);
   gst_video_frame_unmap (&picture);
   if (!done)
     return GST_FLOW_ERROR;
-  self->costs[self->pushed++ % G_N_ELEMENTS (self->costs)] = gst_util_get_timestamp () - start;
+  self->pushed++;
 
   GstClockTime time = time_of (self, number);
   GST_BUFFER_PTS (buffer) = self->last_timestamp = time;
@@ -291,6 +292,7 @@ do_seek (GstBaseSrc *base, GstSegment *segment)
   self->debt = 0;
   GST_OBJECT_LOCK (self);
   self->sink_time = GST_CLOCK_TIME_NONE;
+  self->lead = 0;
   GST_OBJECT_UNLOCK (self);
   toy_player_restart (self->player);
   return TRUE;
@@ -318,18 +320,30 @@ learn_live_offset (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
+/* The lead is learnt from the sink, so it covers the GPU, a frame drawn ahead and any queue. It
+ * grows step by step, because one stall says nothing about the next frame. */
+static void
+learn_lateness (GstHub75ShaderSrc *self, GstClockTime time, GstClockTimeDiff lateness)
+{
+  GST_OBJECT_LOCK (self);
+  if (GST_CLOCK_TIME_IS_VALID (time) && self->info.fps_n) {
+    /* Arriving in the first half of its time on show is soon enough for a frame. */
+    GstClockTimeDiff period = (GstClockTimeDiff) time_of (self, 1), miss = lateness - period / 2;
+    self->lead += miss > 0 ? MIN (miss, MAX (period, self->lead / 2)) : miss / 8;
+    self->lead = CLAMP (self->lead, 0, MAX_LEAD);
+    self->sink_time = MAX ((gint64) time + MAX (lateness, 0) - self->live_offset, 0);
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
 static gboolean
 handle_event (GstBaseSrc *base, GstEvent *event)
 {
-  GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
   if (GST_EVENT_TYPE (event) == GST_EVENT_QOS) {
     GstClockTimeDiff lateness;
     GstClockTime time;
     gst_event_parse_qos (event, NULL, NULL, &lateness, &time);
-    GST_OBJECT_LOCK (self);
-    if (GST_CLOCK_TIME_IS_VALID (time))
-      self->sink_time = MAX ((gint64) time + MAX (lateness, 0) - self->live_offset, 0);
-    GST_OBJECT_UNLOCK (self);
+    learn_lateness (GST_HUB75_SHADER_SRC (base), time, lateness);
   }
   return GST_BASE_SRC_CLASS (gst_hub75_shader_src_parent_class)->event (base, event);
 }
@@ -351,7 +365,7 @@ static gboolean
 start (GstBaseSrc *base)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
-  self->pushed = self->skipped = self->costs[0] = self->costs[1] = 0;
+  self->pushed = self->skipped = 0;
   return toy_player_start (self->player);
 }
 

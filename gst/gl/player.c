@@ -119,6 +119,7 @@ toy_player_is_software (const ToyPlayer *self)
 static gboolean
 post (ToyPlayer *self, GstMessageType type, const GError *error)
 {
+  g_return_val_if_fail (error, FALSE);
   gst_element_message_full (self->element, type, error->domain, error->code,
       g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
   return FALSE;

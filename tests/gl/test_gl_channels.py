@@ -184,7 +184,8 @@ def test_volume(tmp_path, channels, kind, unit):
 
 def test_cube_a_comes_after_the_buffers_and_feeds_back():
     cube = """void mainCubemap(out vec4 c, vec2 p, vec3 origin, vec3 ray) {
-        c = vec4(ray + origin, texture(iChannel0, ray).a + texelFetch(iChannel1, ivec2(0), 0).x); }"""
+        c = vec4(ray + origin, texture(iChannel0, ray).a + texelFetch(iChannel1, ivec2(0), 0).x);
+    }"""
     rays = [f"normalize(vec3({axis}) + vec3(.3, -.2, .1))" for axis in AXES]
     itself = source(0, "cubemap", "4dX3Rr", filter="linear")
     shader = export(

@@ -103,6 +103,28 @@ def test_lateness_skips_pictures_but_never_feedback(element, feedback):
         assert frame >= 30 and show.posted(Gst.MessageType.QOS)
 
 
+@AHEAD
+@pytest.mark.parametrize("cost", [5, 25, 50, 200])
+def test_frames_of_a_slow_shader_reach_the_sink_in_time(ahead, cost):
+    """Plays the sink, on a clock of its own by which every frame takes `cost` ms to draw."""
+    now, lateness = [0], []
+
+    def arrive(pad, info):
+        time = info.get_buffer().pts
+        arrival = now[-1] + cost * Gst.MSECOND
+        lateness.append((arrival - time) / Gst.MSECOND)
+        now.append(max(arrival, time))
+        pad.push_event(Gst.Event.new_qos(Gst.QOSType.UNDERFLOW, 1.0, arrival - time, time))
+        return Gst.PadProbeReturn.OK
+
+    with Show(image(""), render_ahead=ahead) as show:
+        show.sink.get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, arrive)
+        show.until(lambda _: len(lateness) >= 100, show.frame)
+    # A video sink drops a frame 5 ms after its end.
+    assert max(lateness[40:100]) < 1000 / 60 + 5
+    assert (now[100] - now[40]) / 60 / Gst.MSECOND < 1.2 * max(cost, 1000 / 60)
+
+
 def test_a_simulation_that_cannot_catch_up_runs_slow_and_says_so():
     with Show(COUNTER + numbers("iFrame", COUNT, "iTime"), size=(512, 512),
               caps=",framerate=10000/1") as show:

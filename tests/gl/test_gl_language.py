@@ -44,7 +44,8 @@ ZEROED = {
     "array in a loop head": ("", "if (k > 0.) for (float a[2], j; j < k; j++) do r += ++a[1] - j;"
                              "while (false); else r = 0.;"),
     "case": ("", "switch (1) { case 1: float a[2]; a[1] += k; r += a[1]; }"),
-    "type in a macro": ("#define F float\n#define V(n) vec##n", "F x; V(2) v; r += (v += x += k).y;"),
+    "type in a macro": ("#define F float\n#define V(n) vec##n",
+                        "F x; V(2) v; r += (v += x += k).y;"),
     "loop in a macro": ("#define L(n) for (float j; j++ < n;)", "L(k) r++;"),
     "braces in branches": ("#if 0\nfloat f(float k) {\n#else\nfloat f(float k) { float x;\n#endif\n"
                            "return x += k; }", "r += f(k);"),

@@ -141,8 +141,10 @@ static gboolean
 open_context (gpointer data, GError **error)
 {
   ToyContext *self = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&shared_lock);
-  if (!(shared_display ? make_context (self, shared_display) : find_display (self))) {
+  g_mutex_lock (&shared_lock);
+  gboolean is_open = shared_display ? make_context (self, shared_display) : find_display (self);
+  g_mutex_unlock (&shared_lock);
+  if (!is_open) {
     g_set_error (error, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_INIT,
         "Shaders need OpenGL ES 3, and no EGL driver offers it. Install libegl-mesa0 and "
         "libgl1-mesa-dri, and join the group \"render\".");
