@@ -206,11 +206,10 @@ static float *ring_row(const hub75_fitter *fitter, int y, int colour)
 static void fill_ring_row(hub75_fitter *fitter, const hub75_source *source,
                           const hub75_curve *curve, int y)
 {
-    const int32_t *samples[3];
-    for (int i = 0; i < 3; i++)
-        samples[i] = i < fitter->component_count
-                         ? hub75_reducer_row(&fitter->reducers[i], source, y)
-                         : samples[0];
+    const int32_t *first = hub75_reducer_row(&fitter->reducers[0], source, y);
+    const int32_t *samples[3] = {first, first, first};
+    for (int i = 1; i < fitter->component_count; i++)
+        samples[i] = hub75_reducer_row(&fitter->reducers[i], source, y);
     for (int colour = 0; colour < 3; colour++)
         make_light(fitter, samples, fitter->matrix[colour], curve->light[colour],
                    ring_row(fitter, y, colour));
