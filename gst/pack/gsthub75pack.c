@@ -12,9 +12,8 @@
  * gst-launch-1.0 filesrc location=clip.mp4 ! decodebin ! hub75pack ! filesink location=out.bin
  * ]|
  */
+#include "common/fitting.h"
 #include "pack/arraytext.h"
-
-#include <gst/video/video.h>
 
 GST_DEBUG_CATEGORY_STATIC (hub75pack_debug);
 #define GST_CAT_DEFAULT hub75pack_debug
@@ -50,23 +49,24 @@ struct _GstHub75Pack {
   /* The properties, under the object lock. */
   Format format;
   hub75_pack_params params;
+  gdouble gamma;
   gchar *array_name;
 
   /* From start to stop, under the stream lock. */
-  hub75_packer packer;
+  hub75_curve *curve;
   gboolean as_text;
-  hub75_array_text array;
-  GstVideoInfo input_info, fitted_info;
-  GstVideoConverter *converter;
-  GstBuffer *fitted;
+  hub75_array_text array; /* its params are the ones in force */
+  GstVideoInfo input_info;
+  GstVideoOrientationMethod orientation;
+  GstHub75Fitting fitting;
 };
 
 G_DEFINE_TYPE (GstHub75Pack, gst_hub75_pack, GST_TYPE_VIDEO_ENCODER)
 GST_ELEMENT_REGISTER_DECLARE (hub75pack);
 GST_ELEMENT_REGISTER_DEFINE (hub75pack, "hub75pack", GST_RANK_NONE, GST_TYPE_HUB75_PACK);
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK,
-    GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (GST_VIDEO_FORMATS_ALL)));
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
+    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HUB75_VIDEO_CAPS));
 
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
@@ -95,6 +95,7 @@ gst_hub75_pack_start (GstVideoEncoder *encoder)
   GST_OBJECT_LOCK (self);
   hub75_pack_params params = self->params;
   Format format = self->format;
+  gdouble gamma = self->gamma;
   g_autofree gchar *name = g_strdup (self->array_name ? self->array_name : DEFAULT_ARRAY_NAME);
   GST_OBJECT_UNLOCK (self);
 
@@ -116,9 +117,9 @@ gst_hub75_pack_start (GstVideoEncoder *encoder)
     return FALSE;
   }
   self->as_text = format != FORMAT_HUB75_ESP;
-  hub75_packer_init (&self->packer, &params);
-  gst_video_info_set_format (&self->fitted_info, GST_VIDEO_FORMAT_RGB, params.width, params.height);
-  self->fitted = gst_buffer_new_allocate (NULL, self->fitted_info.size, NULL);
+  self->curve = g_new (hub75_curve, 1);
+  hub75_curve_init (self->curve, gamma);
+  self->orientation = GST_VIDEO_ORIENTATION_IDENTITY;
   return TRUE;
 }
 
@@ -127,54 +128,35 @@ gst_hub75_pack_stop (GstVideoEncoder *encoder)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
 
-  g_clear_pointer (&self->converter, gst_video_converter_free);
-  gst_clear_buffer (&self->fitted);
+  g_free (g_steal_pointer (&self->curve));
+  gst_hub75_fitting_clear (&self->fitting);
   return TRUE;
 }
 
-/* Scales `from` to the largest picture of its shape that `to` holds, in the middle. */
-static GstVideoConverter *
-make_converter (const GstVideoInfo *from, GstVideoInfo *to)
+static gboolean
+gst_hub75_pack_sink_event (GstVideoEncoder *encoder, GstEvent *event)
 {
-  gdouble shape = (gdouble) from->width * from->par_n / ((gdouble) from->height * from->par_d);
-  gint width = (gint) CLAMP (to->height * shape + 0.5, 1, to->width);
-  gint height = (gint) CLAMP (to->width / shape + 0.5, 1, to->height);
+  GstHub75Pack *self = GST_HUB75_PACK (encoder);
 
-  /* The converter changes neither of these, and refuses to be asked. */
-  to->fps_n = from->fps_n;
-  to->fps_d = from->fps_d;
-  to->interlace_mode = from->interlace_mode;
-  /* Scaling goes by way of 16-bit light and back by the same curve. The quicker ways
-   * dim the edges of the picture. */
-  gboolean scaling = width != from->width || height != from->height;
-  to->colorimetry.transfer = from->colorimetry.transfer;
-  return gst_video_converter_new (from, to,
-      gst_structure_new ("options", GST_VIDEO_CONVERTER_OPT_DEST_X, G_TYPE_INT,
-          (to->width - width) / 2, GST_VIDEO_CONVERTER_OPT_DEST_Y, G_TYPE_INT,
-          (to->height - height) / 2, GST_VIDEO_CONVERTER_OPT_DEST_WIDTH, G_TYPE_INT, width,
-          GST_VIDEO_CONVERTER_OPT_DEST_HEIGHT, G_TYPE_INT, height,
-          GST_VIDEO_CONVERTER_OPT_GAMMA_MODE, GST_TYPE_VIDEO_GAMMA_MODE,
-          scaling ? GST_VIDEO_GAMMA_MODE_REMAP : GST_VIDEO_GAMMA_MODE_NONE,
-          GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
-          GST_VIDEO_DITHER_NONE, NULL));
+  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START) {
+    self->orientation = GST_VIDEO_ORIENTATION_IDENTITY;
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_TAG) {
+    GstTagList *tags;
+    gst_event_parse_tag (event, &tags);
+    gst_video_orientation_from_tag (tags, &self->orientation);
+  }
+  return GST_VIDEO_ENCODER_CLASS (gst_hub75_pack_parent_class)->sink_event (encoder, event);
 }
 
 static gboolean
 gst_hub75_pack_set_format (GstVideoEncoder *encoder, GstVideoCodecState *input)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
-  const hub75_pack_params *params = &self->packer.params;
+  const hub75_pack_params *params = &self->array.params;
 
-  if (input->info.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE) {
-    GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
-        ("This video comes as separate fields. Put deinterlace before hub75pack."), (NULL));
-    return FALSE;
-  }
   self->input_info = input->info;
-  g_clear_pointer (&self->converter, gst_video_converter_free);
-  self->converter = make_converter (&self->input_info, &self->fitted_info);
-  if (!self->converter)
-    return FALSE;
+  /* hub75-esp's script drops alpha, and so does the fitter when told that it is applied. */
+  self->input_info.flags |= GST_VIDEO_FLAG_PREMULTIPLIED_ALPHA;
 
   Format format = !self->as_text                             ? FORMAT_HUB75_ESP
                   : self->array.language == HUB75_LANGUAGE_C ? FORMAT_C_ARRAY
@@ -218,33 +200,39 @@ gst_hub75_pack_propose_allocation (GstVideoEncoder *encoder, GstQuery *query)
 static gboolean
 pack_picture (GstHub75Pack *self, GstBuffer *input, guint8 *planes)
 {
-  GstVideoFrame from, to;
+  const hub75_pack_params *params = &self->array.params;
+  const hub75_fit_params fit = {
+      params->width, params->height, HUB75_FIT_CONTAIN, gst_hub75_orientation (self->orientation)};
+  g_autoptr (GError) error = NULL;
+  GstVideoFrame frame;
+  hub75_picture picture;
 
-  if (!gst_video_frame_map (&from, &self->input_info, input, GST_MAP_READ))
+  if (!gst_video_frame_map (&frame, &self->input_info, input, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+        ("A video frame cannot be read, or is smaller than its caps say. Check the caps that come "
+         "before hub75pack."),
+        (NULL));
     return FALSE;
-  gboolean mapped = gst_video_frame_map (&to, &self->fitted_info, self->fitted, GST_MAP_READWRITE);
-  if (mapped) {
-    gst_video_converter_frame (self->converter, &from, &to);
-    hub75_packer_run (&self->packer, GST_VIDEO_FRAME_PLANE_DATA (&to, 0),
-        GST_VIDEO_FRAME_PLANE_STRIDE (&to, 0), planes);
-    gst_video_frame_unmap (&to);
   }
-  gst_video_frame_unmap (&from);
-  return mapped;
+  gboolean fitted =
+      gst_hub75_fitting_run (&self->fitting, &frame, &fit, self->curve, &picture, &error);
+  if (fitted)
+    hub75_pack (params, &picture, self->curve, planes);
+  else
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
+  gst_video_frame_unmap (&frame);
+  return fitted;
 }
 
 static GstFlowReturn
 gst_hub75_pack_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
-  gsize bytes = hub75_pack_bytes (&self->packer.params);
-  g_autofree guint8 *planes = g_malloc (bytes);
+  gsize bytes = hub75_pack_bytes (&self->array.params);
+  guint8 *planes = g_malloc (bytes);
 
   if (!pack_picture (self, frame->input_buffer, planes)) {
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-        ("A video frame cannot be read, or is smaller than its caps say. Check the caps that come "
-         "before hub75pack."),
-        (NULL));
+    g_free (planes);
     gst_video_encoder_finish_frame (encoder, frame);
     return GST_FLOW_ERROR;
   }
@@ -252,8 +240,9 @@ gst_hub75_pack_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame
     gchar *text = g_malloc (hub75_array_text_room (&self->array));
     frame->output_buffer =
         gst_buffer_new_wrapped (text, hub75_array_text_add (&self->array, planes, text));
+    g_free (planes);
   } else {
-    frame->output_buffer = gst_buffer_new_wrapped (g_steal_pointer (&planes), bytes);
+    frame->output_buffer = gst_buffer_new_wrapped (planes, bytes);
   }
   GST_LOG_OBJECT (self, "packed picture %u", frame->system_frame_number);
   GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT (frame);
@@ -300,7 +289,7 @@ gst_hub75_pack_set_property (GObject *object, guint id, const GValue *value, GPa
       self->params.depth = g_value_get_int (value);
       break;
     case PROP_GAMMA:
-      self->params.gamma = g_value_get_double (value);
+      self->gamma = g_value_get_double (value);
       break;
     case PROP_ROUNDING:
       self->params.rounding = g_value_get_enum (value);
@@ -335,7 +324,7 @@ gst_hub75_pack_get_property (GObject *object, guint id, GValue *value, GParamSpe
       g_value_set_int (value, self->params.depth);
       break;
     case PROP_GAMMA:
-      g_value_set_double (value, self->params.gamma);
+      g_value_set_double (value, self->gamma);
       break;
     case PROP_ROUNDING:
       g_value_set_enum (value, (gint) self->params.rounding);
@@ -411,6 +400,7 @@ gst_hub75_pack_class_init (GstHub75PackClass *klass)
 
   encoder_class->start = gst_hub75_pack_start;
   encoder_class->stop = gst_hub75_pack_stop;
+  encoder_class->sink_event = gst_hub75_pack_sink_event;
   encoder_class->getcaps = gst_hub75_pack_getcaps;
   encoder_class->set_format = gst_hub75_pack_set_format;
   encoder_class->propose_allocation = gst_hub75_pack_propose_allocation;
@@ -425,7 +415,7 @@ gst_hub75_pack_init (GstHub75Pack *self)
   self->params = (hub75_pack_params){.width = DEFAULT_WIDTH,
       .height = DEFAULT_HEIGHT,
       .depth = DEFAULT_DEPTH,
-      .gamma = DEFAULT_GAMMA,
       .rounding = HUB75_PACK_TRUNCATE};
+  self->gamma = DEFAULT_GAMMA;
   self->array_name = g_strdup (DEFAULT_ARRAY_NAME);
 }

@@ -2,8 +2,8 @@
 /* Bit planes as DavidVentura/hub75-esp shows them. docs/microcontrollers.md has the layout. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
+#include "color/transfer.h"
+#include "encode/picture.h"
 
 #define HUB75_PACK_MAX_DEPTH 8
 
@@ -17,21 +17,12 @@ typedef enum hub75_pack_rounding {
 typedef struct hub75_pack_params {
     int width, height; /* the height is even */
     int depth;         /* 1 to HUB75_PACK_MAX_DEPTH */
-    double gamma;      /* 0 is the sRGB curve, anything else a pure power */
     hub75_pack_rounding rounding;
 } hub75_pack_params;
 
-/* Thread-safety: constant once made. */
-typedef struct hub75_packer {
-    hub75_pack_params params;
-    uint32_t level_of_code[256]; /* with 16 bits of fraction */
-} hub75_packer;
-
-void hub75_packer_init(hub75_packer *packer, const hub75_pack_params *params);
-
-/* Packs rows of R, G, B bytes into hub75_pack_bytes() bytes. */
-void hub75_packer_run(const hub75_packer *packer, const uint8_t *rgb, size_t row_stride,
-                      uint8_t *planes);
+/* Fills hub75_pack_bytes() bytes. `curve` is for a picture of codes. */
+void hub75_pack(const hub75_pack_params *params, const hub75_picture *picture,
+                const hub75_curve *curve, uint8_t *planes);
 
 static inline size_t hub75_pack_bytes(const hub75_pack_params *params)
 {

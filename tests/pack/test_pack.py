@@ -56,6 +56,24 @@ def test_every_picture_is_packed_and_alpha_is_dropped(tmp_path, width, height, d
     assert np.array_equal(levels(packed, width, height, depth), truncated(pictures[..., :3], depth))
 
 
+@pytest.mark.parametrize("layout", ["GRAY8", "BGRx", "GBR"])
+def test_every_code_is_on_the_scripts_curve(tmp_path, layout):
+    picture = grey_codes(64, 32)
+    picture[..., 0].tofile(tmp_path / "codes")
+    packed = pack(tmp_path, f"filesrc location={tmp_path}/codes ! rawvideoparse format=gray8 "
+                  "width=64 height=32" if layout == "GRAY8" else
+                  f"{raw_source(tmp_path, picture)} ! videoconvert ! video/x-raw,format={layout}",
+                  "depth=8")
+    assert np.array_equal(levels(packed, depth=8)[0], truncated(picture, 8))
+
+
+def test_a_phones_video_is_turned_upright(tmp_path):
+    picture = noise(64, 32, 3)
+    packed = pack(tmp_path,
+                  f"{raw_source(tmp_path, picture)} ! taginject tags=image-orientation=rotate-90")
+    assert np.array_equal(levels(packed)[0], truncated(np.rot90(picture, -1)))
+
+
 def test_nearest_rounds_the_chosen_curve(tmp_path):
     picture = grey_codes(64, 32)
     assert np.array_equal(levels(pack(tmp_path, picture, "gamma=0 rounding=nearest"))[0],
@@ -82,7 +100,7 @@ def test_any_video_is_fitted_between_black_bars(tmp_path, caps, lit):
     shown = levels(pack(tmp_path, f"videotestsrc pattern=white num-buffers=2 ! video/x-raw,{caps}"))
     wanted = np.zeros((32, 64, 3), bool)
     wanted[lit] = True
-    assert len(shown) == 2 and (shown[:, wanted] >= 60).all() and not shown[:, ~wanted].any()
+    assert len(shown) == 2 and (shown[:, wanted] == 63).all() and not shown[:, ~wanted].any()
 
 
 def test_a_source_of_no_fixed_size_draws_at_the_panels(tmp_path):
