@@ -15,11 +15,19 @@
 /* Columns done at once; few enough for their levels to stay in the first-level cache. */
 #define CHUNK 384
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "the encoder needs a little-endian machine");
+
 typedef uint16_t lane_levels[3][CHUNK]; /* by pin: R, G, B */
+
+/* Each code's level, in the first or the second half of a word. */
+typedef struct code_table {
+    uint32_t in_half[2][256];
+} code_table;
 
 struct hub75_encoder {
     _Alignas(64) lane_levels levels[HUB75_MAX_PORTS * 2];
-    uint16_t level_of_code[3][256];
+    code_table level_of_code[3];
     uint32_t level_of_white;
 
     const hub75_wall *wall;
@@ -125,34 +133,44 @@ static void update_levels(hub75_encoder *encoder, const hub75_curve *curve,
     /* Without dither the threshold rounds, and rounding twice would push levels up. */
     float half = dither == HUB75_DITHER_NONE && schedule->depth < 16 ? 0 : 0.5F;
     encoder->level_of_white = (uint32_t)(white + 0.5F);
-    for (int colour = 0; colour < 3; colour++)
-        for (int code = 0; code < 256; code++)
-            encoder->level_of_code[colour][code] =
+    for (int colour = 0; colour < 3; colour++) {
+        code_table *table = &encoder->level_of_code[colour];
+        for (int code = 0; code < 256; code++) {
+            uint16_t level =
                 (uint16_t)(curve->light[colour][code * (HUB75_CURVE_STEPS / 255)] * white + half);
+            table->in_half[0][code] = level;
+            table->in_half[1][code] = (uint32_t)level << 16;
+        }
+    }
 }
 
-/* Not vectorised: building vectors from single look-ups costs more than storing them singly. */
+/* Two levels go into each store: stores to three rows are what a processor runs out of first.
+ * Not vectorised, since building vectors from single look-ups costs more still. */
 __attribute__((noinline)) static void look_up_codes(uint16_t *restrict levels,
                                                     const int32_t *offsets, int count,
                                                     const uint8_t *const from[3],
-                                                    const uint16_t *const table[3])
+                                                    const code_table *const table[3])
 {
-    const uint8_t *from0 = from[0], *from1 = from[1], *from2 = from[2];
-    const uint16_t *table0 = table[0], *table1 = table[1], *table2 = table[2];
+    const uint8_t *const codes[3] = {from[0], from[1], from[2]};
+    const code_table *const tables[3] = {table[0], table[1], table[2]};
     const int32_t *end = offsets + count;
-    for (; end - offsets >= 16; offsets += 16, levels += 16) {
+    for (; end - offsets >= 32; offsets += 32, levels += 32) {
 #pragma GCC unroll 16
-        for (int i = 0; i < 16; i++) {
-            ptrdiff_t at = offsets[i];
-            levels[i] = table0[from0[at]];
-            levels[i + CHUNK] = table1[from1[at]];
-            levels[i + 2 * CHUNK] = table2[from2[at]];
-            __asm__("" : "+r"(levels)); /* keeps the vectoriser away */
+        for (int i = 0; i < 32; i += 2) {
+            const ptrdiff_t first = offsets[i], second = offsets[i + 1];
+#pragma GCC unroll 3
+            for (int pin = 0; pin < 3; pin++) {
+                uint32_t pair = tables[pin]->in_half[0][codes[pin][first]] |
+                                tables[pin]->in_half[1][codes[pin][second]];
+                __asm__("" : "+r"(pair)); /* keeps the vectoriser away */
+                memcpy(levels + pin * CHUNK + i, &pair, sizeof pair);
+            }
         }
     }
     for (; offsets < end; offsets++, levels++)
         for (int pin = 0; pin < 3; pin++)
-            levels[pin * CHUNK] = table[pin][from[pin][*offsets]];
+            memcpy(levels + pin * CHUNK, &tables[pin]->in_half[0][codes[pin][*offsets]],
+                   sizeof *levels);
 }
 
 static void fetch_light(uint16_t *restrict levels, const int32_t *offsets, int count,
@@ -178,10 +196,10 @@ static void fetch_panel(hub75_encoder *encoder, const hub75_picture *picture,
                         uint16_t *levels)
 {
     const uint8_t *from[3];
-    const uint16_t *table[3];
+    const code_table *table[3];
     for (int pin = 0; pin < 3; pin++) {
         from[pin] = picture->colours[panel->colours[pin]];
-        table[pin] = encoder->level_of_code[panel->colours[pin]];
+        table[pin] = &encoder->level_of_code[panel->colours[pin]];
     }
     if (picture->linear)
         fetch_light(levels, offsets, count, from);

@@ -52,8 +52,14 @@ HUB75_INLINE void slice_from(const hub75_slice_job *job, int lowest)
         const uint32_t invert = job->invert;
         const size_t stride = job->plane_stride;
         uint32_t *words = job->planes + x;
-        for (int bit = 16 - job->depth; bit < 16; bit++, words += stride)
-            store_words(words, planes[bit], invert);
+        const int first = 16 - job->depth;
+        /* Apart, so that the usual panel pays nothing for it. */
+        if (invert)
+            for (int bit = first; bit < 16; bit++, words += stride)
+                store_words(words, planes[bit], invert);
+        else
+            for (int bit = first; bit < 16; bit++, words += stride)
+                store_words(words, planes[bit], 0);
     }
 }
 
