@@ -18,6 +18,7 @@
 #define INVISIBLE_BANDING 0.02
 #define EXPOSURE_PS 2e9 /* 1/500 s; most slower shutter times are multiples of it */
 #define JOSTLING 0.1
+#define WANTED_PASSES_WORTH 0.25 /* in the score, where 0.01 is 1 % of duty */
 
 /* A candidate: how each plane's light is cut up. */
 typedef struct split {
@@ -123,7 +124,9 @@ static double score(const hub75_costs *costs, const split *cut, int64_t period)
     }
     double banding = sqrt(variance) * period_ps / EXPOSURE_PS;
     double duty = cut->white * cut->unit * costs->rows / (double)period;
-    return log(duty) - RATE_WORTH * log(period_ps) -
+    double passes = HUB75_MIN(cut->pulse_count, cut->visit_limit) * 1e12 / period_ps;
+    double bonus = passes >= costs->wanted_passes ? WANTED_PASSES_WORTH : 0;
+    return bonus + log(duty) - RATE_WORTH * log(period_ps) -
            EVENNESS_WORTH * log(banding + INVISIBLE_BANDING);
 }
 

@@ -20,6 +20,7 @@ typedef struct hub75_costs {
     int64_t row_change; /* dark, on top of `gap`, when the next pulse is on another row */
     int64_t per_period; /* dark, once in each period */
     double rest_share;  /* share of the period that is given away, dark, between passes */
+    int wanted_passes;  /* a second: worth a little light to reach; 0 for no such wish */
 } hub75_costs;
 
 /* What the user asks of the schedule. */

@@ -10,6 +10,8 @@
 /* More than a row needs beside its columns: 64 serial address bits take 260. */
 #define ROW_COMMAND_WORDS 320
 #define FIFO_WORDS 16
+/* A second. The more often rows are visited, the less short exposures show bars. */
+#define WANTED_PASSES 7000
 #define COLUMNS_PER_PACKED_WORD 4
 
 static void put(hub75_pio_stream *stream, hub75_pio_command command, uint32_t operand,
@@ -321,7 +323,8 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
                            const hub75_output_params *params)
 {
     const hub75_pio_program *program = &plan->program;
-    hub75_costs costs = {.tick_ps = program->tick_ps, .rows = plan->wall->addresses};
+    hub75_costs costs = {
+        .tick_ps = program->tick_ps, .rows = plan->wall->addresses, .wanted_passes = WANTED_PASSES};
     hub75_pio_stream_init(stream, plan, discard, NULL);
     costs.overlap = (int64_t)hub75_waveform_lit_columns(&stream->wave) * program->column_ticks +
                     HUB75_PIO_SHIFT_TICKS + 1 - HUB75_PIO_FIRE_END_TICKS;
