@@ -137,6 +137,19 @@ gst_hub75_preview_transform_caps (
   return gst_caps_intersect_full (other, rates, GST_CAPS_INTERSECT_FIRST);
 }
 
+/* RGB where it is taken: subsampling smears the dots, and jpegenc would lift YUV's black. */
+static GstCaps *
+gst_hub75_preview_fixate_caps (
+    GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *other)
+{
+  g_autoptr (GstCaps) offered = other;
+  g_autoptr (GstCaps) ours = direction == GST_PAD_SINK
+                                 ? output_caps (GST_HUB75_PREVIEW (base), offered)
+                                 : gst_caps_ref (offered);
+  return gst_caps_is_empty (ours) ? g_steal_pointer (&ours)
+                                  : gst_caps_fixate (g_steal_pointer (&ours));
+}
+
 static gboolean
 gst_hub75_preview_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoInfo *in,
     GstCaps *out_caps, GstVideoInfo *out)
@@ -259,6 +272,8 @@ gst_hub75_preview_init (GstHub75Preview *self)
 {
   gst_hub75_screen_init (&self->screen, GST_ELEMENT (self));
   self->exposure_d = 1;
+  /* Or sources would be asked for the size of the drawing, and not of the wall. */
+  gst_base_transform_set_prefer_passthrough (GST_BASE_TRANSFORM (self), FALSE);
 }
 
 static void
@@ -291,6 +306,7 @@ gst_hub75_preview_class_init (GstHub75PreviewClass *klass)
   base_class->start = gst_hub75_preview_start;
   base_class->stop = gst_hub75_preview_stop;
   base_class->transform_caps = gst_hub75_preview_transform_caps;
+  base_class->fixate_caps = gst_hub75_preview_fixate_caps;
   base_class->propose_allocation = gst_hub75_preview_propose_allocation;
   base_class->query = gst_hub75_preview_query;
   base_class->sink_event = gst_hub75_preview_sink_event;

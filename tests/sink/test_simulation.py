@@ -33,6 +33,11 @@ def test_preview_draws_round_leds_in_the_pictures_colours(tmp_path):
     assert drawn[::10, ::10].max() == 0
 
 
+def test_sources_render_at_the_size_of_the_wall_and_not_of_the_drawing(tmp_path):
+    large = preview(tmp_path, "hub75testsrc", "chain=2 led-size=4 dither=none")
+    assert (large[2::4, 2::4] == pattern(tmp_path, "panels", "chain=2")).all()
+
+
 def test_preview_shows_the_walls_limits(tmp_path):
     assert set(pattern(tmp_path, "scorecard", "bit-depth=2").flat) == {0, 156, 213, 255}
     assert to_light(pattern(tmp_path, "scorecard", "brightness=25").max() / 255) == pytest.approx(0.25, abs=0.005)
