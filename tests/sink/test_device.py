@@ -25,9 +25,17 @@ class Running:
 
     def __init__(self, board, pipeline=WHITE):
         self.process = subprocess.Popen(
-            ["gst-launch-1.0", "--no-fault", *pipeline.split()], env={**os.environ, **board.env}, text=True,
-            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, start_new_session=True,
-            preexec_fn=lambda: (resource.setrlimit(resource.RLIMIT_CORE, (0, 0)), signal.signal(signal.SIGINT, signal.SIG_DFL)))
+            ["gst-launch-1.0", "--no-fault", *pipeline.split()],
+            env={**os.environ, **board.env},
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+            preexec_fn=lambda: (
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0)),
+                signal.signal(signal.SIGINT, signal.SIG_DFL),
+            ),
+        )
 
     def __enter__(self):
         return self
@@ -40,8 +48,14 @@ class Running:
         os.killpg(self.process.pid, number)
 
     def guard(self):
-        children = " ".join(path.read_text() for path in Path(f"/proc/{self.process.pid}/task").glob("*/children"))
-        return next(int(pid) for pid in children.split() if Path(f"/proc/{pid}/comm").read_text() == "hub75-guard\n")
+        children = " ".join(
+            path.read_text() for path in Path(f"/proc/{self.process.pid}/task").glob("*/children")
+        )
+        return next(
+            int(pid)
+            for pid in children.split()
+            if Path(f"/proc/{pid}/comm").read_text() == "hub75-guard\n"
+        )
 
 
 def has_ended(pid):
@@ -124,16 +138,28 @@ def test_a_second_sink_finds_the_device_busy(tmp_path):
 
 def test_the_thread_sleeps_while_the_picture_is_black(tmp_path):
     board = Board(tmp_path)
-    with Playing(f"videotestsrc pattern=white num-buffers=1 ! hub75sink name=sink priority=0 backend=rio device={board.device}") as playing:
+    with Playing(
+        "videotestsrc pattern=white num-buffers=1 ! hub75sink name=sink priority=0 backend=rio "
+        f"device={board.device}"
+    ) as playing:
         playing.finish()
         eventually(board.is_scanning)
         playing["sink"].set_property("brightness", 0)
-        task = next(path for path in Path("/proc/self/task").iterdir() if (path / "comm").read_text() == "hub75-scan\n")
+        task = next(
+            path
+            for path in Path("/proc/self/task").iterdir()
+            if (path / "comm").read_text() == "hub75-scan\n"
+        )
 
         def asleep():
             before = (task / "status").read_text()
             time.sleep(0.2)
-            return "sleeping" in before and before.split("voluntary", 1)[1] == (task / "status").read_text().split("voluntary", 1)[1]
+            return (
+                "sleeping" in before
+                and before.split("voluntary", 1)[1]
+                == (task / "status").read_text().split("voluntary", 1)[1]
+            )
+
         eventually(asleep)
         playing["sink"].set_property("brightness", 100)
         eventually(board.is_scanning)
@@ -149,7 +175,9 @@ def test_only_our_pins_are_changed_on_a_pi_5(tmp_path):
     assert set(np.flatnonzero(board.words != before) * 4) - aliases == settings
     for pin in REGULAR:
         assert board.words[1 + 2 * pin] == 0xABC00005 and not board.words[0x8001 + pin] & 0x80
-    assert not any(int(board.words[alias // 4]) & ~sum(1 << pin for pin in REGULAR) for alias in aliases)
+    assert not any(
+        int(board.words[alias // 4]) & ~sum(1 << pin for pin in REGULAR) for alias in aliases
+    )
 
 
 def test_only_our_pins_are_changed_on_a_pi_4(tmp_path):
@@ -162,8 +190,15 @@ def test_only_our_pins_are_changed_on_a_pi_4(tmp_path):
     assert set(np.flatnonzero(board.words[6:]) + 6) <= {0x1C // 4, 0x28 // 4}
 
 
-@pytest.mark.parametrize("model, pin, function, words", [
-    (5, 9, 0, "dtparam=spi=off"), (5, 15, 4, "serial port"), (4, 9, 4, "dtparam=spi=off"), (4, 15, 4, "serial port")])
+@pytest.mark.parametrize(
+    "model, pin, function, words",
+    [
+        (5, 9, 0, "dtparam=spi=off"),
+        (5, 15, 4, "serial port"),
+        (4, 9, 4, "dtparam=spi=off"),
+        (4, 15, 4, "serial port"),
+    ],
+)
 def test_a_pin_that_a_peripheral_has_is_refused(tmp_path, model, pin, function, words):
     board = Board(tmp_path, model)
     if board.rp1:
@@ -196,18 +231,32 @@ def test_a_pi_never_falls_back_to_the_simulation(tmp_path):
 def without(capabilities):
     """The start of a command that runs with no more rights than an ordinary user."""
     dropped = ",".join(f"-{name}" for name in capabilities)
-    return ["setpriv", f"--bounding-set={dropped}", f"--inh-caps={dropped}"] if os.geteuid() == 0 else []
+    return (
+        ["setpriv", f"--bounding-set={dropped}", f"--inh-caps={dropped}"]
+        if os.geteuid() == 0
+        else []
+    )
 
 
 def test_no_permission_names_the_group(tmp_path):
     board = Board(tmp_path)
     board.device.chmod(0)
-    result = run(*without(["dac_override"]), "gst-launch-1.0", *BRIEF.split(), env=board.env, check=False)
+    result = run(
+        *without(["dac_override"]), "gst-launch-1.0", *BRIEF.split(), env=board.env, check=False
+    )
     assert result.returncode != 0 and "usermod -aG" in result.stdout
 
 
 def test_refused_priority_gives_one_warning(tmp_path):
-    result = run("prlimit", "--rtprio=0", *without(["sys_nice"]), "gst-launch-1.0", *BRIEF.split(), "priority=50", env=Board(tmp_path).env)
+    result = run(
+        "prlimit",
+        "--rtprio=0",
+        *without(["sys_nice"]),
+        "gst-launch-1.0",
+        *BRIEF.split(),
+        "priority=50",
+        env=Board(tmp_path).env,
+    )
     assert result.stdout.count("Real-time priority was refused") == 1 and "rtprio" in result.stdout
 
 
@@ -215,9 +264,20 @@ def test_the_thread_gets_its_core_and_priority(tmp_path):
     if run("chrt", "-f", "7", "true", check=False).returncode:
         pytest.skip("real-time priority is not allowed here")
     core = min(os.sched_getaffinity(0))
-    with Playing(f"hub75testsrc ! hub75sink name=sink cpu={core} priority=7 backend=rio device={Board(tmp_path).device}", Gst.State.READY) as playing:
-        task = next(int(path.name) for path in Path("/proc/self/task").iterdir() if (path / "comm").read_text() == "hub75-scan\n")
-        assert os.sched_getscheduler(task) == os.SCHED_FIFO and os.sched_getparam(task).sched_priority == 7
+    with Playing(
+        f"hub75testsrc ! hub75sink name=sink cpu={core} priority=7 backend=rio "
+        f"device={Board(tmp_path).device}",
+        Gst.State.READY,
+    ) as playing:
+        task = next(
+            int(path.name)
+            for path in Path("/proc/self/task").iterdir()
+            if (path / "comm").read_text() == "hub75-scan\n"
+        )
+        assert (
+            os.sched_getscheduler(task) == os.SCHED_FIFO
+            and os.sched_getparam(task).sched_priority == 7
+        )
         assert os.sched_getaffinity(task) == {core} and playing.stat("realtime")
 
 

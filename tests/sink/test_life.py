@@ -13,18 +13,24 @@ SMALL = "rows=8 cols=16 bit-depth=8 row-visits=1"
 
 def test_live_properties_act_on_a_held_picture(tmp_path):
     capture = tmp_path / "capture.vcd"
-    with Playing(f"{WHITE} num-buffers=1 ! hub75sink name=sink {SMALL} capture={capture}") as playing:
+    with Playing(
+        f"{WHITE} num-buffers=1 ! hub75sink name=sink {SMALL} capture={capture}"
+    ) as playing:
         playing.finish()
         for name, value in ("brightness", 50), ("red-gain", 0):
             size = capture.stat().st_size
             playing["sink"].set_property(name, value)
             eventually(lambda: capture.stat().st_size > size)
     light = scope(capture, rows=8, cols=16).periods.mean((1, 2))
-    assert light / light.max() == pytest.approx(np.array([[1, 1, 1], [.5, .5, .5], [0, .5, .5]]), abs=0.005)
+    assert light / light.max() == pytest.approx(
+        np.array([[1, 1, 1], [0.5, 0.5, 0.5], [0, 0.5, 0.5]]), abs=0.005
+    )
 
 
 def test_the_picture_stays_through_pause_seek_end_and_ready():
-    with Playing(f"{WHITE} num-buffers=3 ! hub75sink name=sink backend=null", Gst.State.PAUSED) as playing:
+    with Playing(
+        f"{WHITE} num-buffers=3 ! hub75sink name=sink backend=null", Gst.State.PAUSED
+    ) as playing:
         playing.settle()
         assert playing.stat("load") == 100 and playing.stat("frames") == 1
         assert playing.pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, Gst.SECOND)
@@ -38,14 +44,22 @@ def test_the_picture_stays_through_pause_seek_end_and_ready():
 
 def test_a_controller_is_followed_frame_by_frame(tmp_path):
     import gi
+
     gi.require_version("GstController", "1.0")
     from gi.repository import GstController
+
     capture = tmp_path / "capture.vcd"
-    with Playing(f"{WHITE} num-buffers=4 ! video/x-raw,framerate=4/1 ! hub75sink name=sink sync=false {SMALL} capture={capture}", Gst.State.NULL) as playing:
+    with Playing(
+        f"{WHITE} num-buffers=4 ! video/x-raw,framerate=4/1 ! hub75sink name=sink sync=false "
+        f"{SMALL} capture={capture}",
+        Gst.State.NULL,
+    ) as playing:
         fade = GstController.InterpolationControlSource(mode=GstController.InterpolationMode.LINEAR)
         fade.set(0, 1)
         fade.set(Gst.SECOND, 0)
-        playing["sink"].add_control_binding(GstController.DirectControlBinding.new(playing["sink"], "brightness", fade))
+        playing["sink"].add_control_binding(
+            GstController.DirectControlBinding.new(playing["sink"], "brightness", fade)
+        )
         playing.pipeline.set_state(Gst.State.PLAYING)
         playing.finish()
     light = scope(capture, rows=8, cols=16).periods.mean((1, 2, 3))
@@ -61,12 +75,17 @@ def test_wiring_may_be_set_in_ready():
 
 def test_statistics_agree_with_the_pins(tmp_path):
     capture = tmp_path / "capture.vcd"
-    with Playing(f"{WHITE} num-buffers=2 ! hub75sink name=sink sync=false show-stats=true capture={capture}") as playing:
+    with Playing(
+        f"{WHITE} num-buffers=2 ! hub75sink name=sink sync=false show-stats=true capture={capture}"
+    ) as playing:
         posted = playing.message(Gst.MessageType.ELEMENT).get_structure().copy()
         delay = playing["sink"].get_property("render-delay")
         eventually(lambda: playing.stat("frames") == 2)
     card = scope(capture).figures
-    stats = {name: posted.get_value(name) for name in map(posted.nth_field_name, range(posted.n_fields()))}
+    stats = {
+        name: posted.get_value(name)
+        for name in map(posted.nth_field_name, range(posted.n_fields()))
+    }
     assert posted.get_name() == "panel-stats" and stats["backend"] == "rio"
     assert (stats["width"], stats["height"], stats["depth"]) == (64, 64, 12)
     assert stats["duty"] == pytest.approx(card["duty"])
@@ -76,53 +95,76 @@ def test_statistics_agree_with_the_pins(tmp_path):
 
 
 def test_a_render_delay_of_the_users_is_kept():
-    with Playing("hub75testsrc ! hub75sink name=sink backend=null render-delay=5", Gst.State.READY) as playing:
+    with Playing(
+        "hub75testsrc ! hub75sink name=sink backend=null render-delay=5", Gst.State.READY
+    ) as playing:
         assert playing["sink"].get_property("render-delay") == 5
 
 
-@pytest.mark.parametrize("properties, words", [
-    ("rows=33", ["rows=33", "32"]),
-    ("rows=128", ["row addresses", "row-addr-type"]),
-    ("parallel=4", ["parallel=4", "regular"]),
-    ("gpio-mapping=adafruit-hat parallel=2", ["adafruit-hat", "Chain"]),
-    ("gpio-mapping=classic", ["address line E"]),
-    ("gpio-mapping=custom", ["[pins]"]),
-    ("gpio-mapping=compute-module parallel=6 backend=rio", ["GPIO28", "Pi 5"]),
-    ("cols=128 chain=33", ["4224", "4096"]),
-    ("multiplexing=coreman", ["coreman", "32"]),
-    ("panel-type=FM6363", ["not supported", "S-PWM"]),
-    ("panel-type=FM9", ["not known", "FM6126A"]),
-    ("rgb-sequence=RRB", ["RRB", "once"]),
-    ("pixel-mapper=Rotate:45", ["Rotate", "90"]),
-    ("pixel-mapper=U-maper", ["U-maper", "U-mapper"]),
-    ("pixel-mapper=U-mapper chain=3", ["U-mapper", "even"]),
-    ("pixel-clock=20", ["Hz"]),
-    ("pwm-bits=many", ["pwm-bits", "many"]),
-    ("bit-depth=16 min-pulse=100000", ["seconds", "bit-depth"]),
-    ("capture=/no/such/folder/c.vcd", ["/no/such/folder/c.vcd", "folder"]),
-    ("capture=/dev/full", ["disk is full"]),
-    ("capture=/dev/null backend=virtual", ["no pins"]),
-    ("config=/no/such.conf", ["/no/such.conf", "No such file"]),
-    ("backend=rio", ["gpiomem0", "backend=virtual"]),
-    ("backend=rio device=/etc/hostname", ["/etc/hostname"]),
-])
+@pytest.mark.parametrize(
+    "properties, words",
+    [
+        ("rows=33", ["rows=33", "32"]),
+        ("rows=128", ["row addresses", "row-addr-type"]),
+        ("parallel=4", ["parallel=4", "regular"]),
+        ("gpio-mapping=adafruit-hat parallel=2", ["adafruit-hat", "Chain"]),
+        ("gpio-mapping=classic", ["address line E"]),
+        ("gpio-mapping=custom", ["[pins]"]),
+        ("gpio-mapping=compute-module parallel=6 backend=rio", ["GPIO28", "Pi 5"]),
+        ("cols=128 chain=33", ["4224", "4096"]),
+        ("multiplexing=coreman", ["coreman", "32"]),
+        ("panel-type=FM6363", ["not supported", "S-PWM"]),
+        ("panel-type=FM9", ["not known", "FM6126A"]),
+        ("rgb-sequence=RRB", ["RRB", "once"]),
+        ("pixel-mapper=Rotate:45", ["Rotate", "90"]),
+        ("pixel-mapper=U-maper", ["U-maper", "U-mapper"]),
+        ("pixel-mapper=U-mapper chain=3", ["U-mapper", "even"]),
+        ("pixel-clock=20", ["Hz"]),
+        ("pwm-bits=many", ["pwm-bits", "many"]),
+        ("bit-depth=16 min-pulse=100000", ["seconds", "bit-depth"]),
+        ("capture=/no/such/folder/c.vcd", ["/no/such/folder/c.vcd", "folder"]),
+        ("capture=/dev/full", ["disk is full"]),
+        ("capture=/dev/null backend=virtual", ["no pins"]),
+        ("config=/no/such.conf", ["/no/such.conf", "No such file"]),
+        ("backend=rio", ["gpiomem0", "backend=virtual"]),
+        ("backend=rio device=/etc/hostname", ["/etc/hostname"]),
+    ],
+)
 def test_errors_name_the_cause_and_the_remedy(properties, words):
     output = refusal(f"hub75testsrc num-buffers=1 ! hub75sink {properties}")
     assert all(word in output for word in words) and "proper error" not in output, output
 
 
 def test_playbin_passes_our_error_on():
-    result = run("gst-launch-1.0", "playbin", "uri=testbin://video,num-buffers=1", "video-sink=hub75sink parallel=4", check=False)
+    result = run(
+        "gst-launch-1.0",
+        "playbin",
+        "uri=testbin://video,num-buffers=1",
+        "video-sink=hub75sink parallel=4",
+        check=False,
+    )
     assert result.returncode != 0 and "parallel=4 needs more ports" in result.stdout
 
 
 def test_a_wall_that_is_too_big_gets_a_warning_with_the_figure():
-    output = launch("hub75testsrc num-buffers=1 ! hub75sink backend=null chain=64 bit-depth=11").stdout
-    assert "too big for a steady picture" in output and "11 bits a colour at 1" in output and "parallel" in output
-    assert "WARNING" not in launch("hub75testsrc num-buffers=1 ! hub75sink backend=null chain=6").stdout
+    output = launch(
+        "hub75testsrc num-buffers=1 ! hub75sink backend=null chain=64 bit-depth=11"
+    ).stdout
+    assert (
+        "too big for a steady picture" in output
+        and "11 bits a colour at 1" in output
+        and "parallel" in output
+    )
+    assert (
+        "WARNING"
+        not in launch("hub75testsrc num-buffers=1 ! hub75sink backend=null chain=6").stdout
+    )
 
 
 def test_flags_of_the_other_library_are_translated_or_answered():
-    with Playing("hub75testsrc ! hub75sink name=sink backend=null pwm-bits=7 slowdown-gpio=4", Gst.State.READY) as playing:
+    with Playing(
+        "hub75testsrc ! hub75sink name=sink backend=null pwm-bits=7 slowdown-gpio=4",
+        Gst.State.READY,
+    ) as playing:
         assert playing.stat("depth") == 7 and playing["sink"].get_property("bit-depth") == 7
         assert "pixel-clock" in playing.message(Gst.MessageType.WARNING).parse_warning()[0].message

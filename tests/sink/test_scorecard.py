@@ -45,7 +45,18 @@ def test_the_classic_order_bands(tmp_path):
 
 @pytest.mark.parametrize("backend", ["rio", "bcm"])
 def test_limits_reach_the_pins(tmp_path, backend):
-    seen = show(tmp_path, SCORECARD, backend=backend, rows=16, cols=32, pixel_clock=5000000, min_pulse=400, row_blank=2000, bit_depth=5, dither="none")
+    seen = show(
+        tmp_path,
+        SCORECARD,
+        backend=backend,
+        rows=16,
+        cols=32,
+        pixel_clock=5000000,
+        min_pulse=400,
+        row_blank=2000,
+        bit_depth=5,
+        dither="none",
+    )
     card = seen.figures
     assert 4.5e6 < card["clock-hz"] <= 5e6 and card["greys"] == 32 and not seen.faults
     assert card["shortest-pulse-ns"] >= 400 and card["shortest-blank-ns"] >= 2000
@@ -58,7 +69,9 @@ def test_dither_carries_what_is_below_the_unit(tmp_path):
     spatial = show(tmp_path, [flat] * 2, bit_depth=4).periods / white
     assert spatial.mean() == pytest.approx(to_light(40 / 255), rel=0.01)
     assert (spatial[0] == spatial[1]).all()
-    temporal = show(tmp_path, [flat] * 21, bit_depth=4, row_visits=1, dither="temporal").periods / white
+    temporal = (
+        show(tmp_path, [flat] * 21, bit_depth=4, row_visits=1, dither="temporal").periods / white
+    )
     assert np.abs(temporal.mean(0) - to_light(40 / 255)).max() < 0.1 / 15
 
 

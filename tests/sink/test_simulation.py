@@ -19,7 +19,10 @@ PICTURE = np.random.default_rng(6).integers(0, 256, (16, 32, 3), dtype=np.uint8)
 
 
 def preview(folder, source, properties):
-    launch(f"{source} ! hub75preview {properties} ! pngenc snapshot=true ! filesink location={folder}/p.png")
+    launch(
+        f"{source} ! hub75preview {properties} ! pngenc snapshot=true ! filesink "
+        f"location={folder}/p.png"
+    )
     return np.asarray(Image.open(folder / "p.png").convert("RGB")).astype(int)
 
 
@@ -40,20 +43,29 @@ def test_sources_render_at_the_size_of_the_wall_and_not_of_the_drawing(tmp_path)
 
 def test_preview_shows_the_walls_limits(tmp_path):
     assert set(pattern(tmp_path, "scorecard", "bit-depth=2").flat) == {0, 156, 213, 255}
-    assert to_light(pattern(tmp_path, "scorecard", "brightness=25").max() / 255) == pytest.approx(0.25, abs=0.005)
+    assert to_light(pattern(tmp_path, "scorecard", "brightness=25").max() / 255) == pytest.approx(
+        0.25, abs=0.005
+    )
 
 
 def test_an_exposure_shows_the_bars_that_a_camera_sees(tmp_path):
     grey = raw_source(tmp_path, np.full((64, 64, 3), 160, np.uint8))
     ours = to_light(preview(tmp_path, grey, "led-size=1 exposure=1/500") / 255)
     classic = to_light(preview(tmp_path, grey, "led-size=1 exposure=1/500 row-visits=1") / 255)
-    assert ours.mean() == pytest.approx(to_light(160 / 255), rel=0.15) and ours.std() < 0.15 * ours.mean()
+    assert (
+        ours.mean() == pytest.approx(to_light(160 / 255), rel=0.15)
+        and ours.std() < 0.15 * ours.mean()
+    )
     assert (classic == 0).mean() > 0.75
 
 
 def test_preview_feeds_an_encoder_and_turns_a_picture_once(tmp_path):
-    output = launch(f"videotestsrc num-buffers=2 ! video/x-raw,width=100,height=50 ! taginject tags=image-orientation=rotate-90 "
-                    f"! hub75preview rows=16 cols=32 ! jpegenc ! filesink location={tmp_path}/p.jpg", "-t").stdout
+    output = launch(
+        "videotestsrc num-buffers=2 ! video/x-raw,width=100,height=50 ! taginject "
+        "tags=image-orientation=rotate-90 "
+        f"! hub75preview rows=16 cols=32 ! jpegenc ! filesink location={tmp_path}/p.jpg",
+        "-t",
+    ).stdout
     drawn = np.asarray(Image.open(tmp_path / "p.jpg"))
     assert drawn.shape == (256, 512, 3) and drawn[:, :180].max() < 8 and "rotate-90" not in output
 
@@ -96,7 +108,9 @@ def in_terminal(pipeline, lines, columns):
     """The last picture that was drawn, as dots."""
     leader, follower = pty.openpty()
     fcntl.ioctl(follower, termios.TIOCSWINSZ, struct.pack("4H", lines, columns, 0, 0))
-    with subprocess.Popen(["gst-launch-1.0", "-q", *pipeline.split()], stdout=follower, stderr=follower) as process:
+    with subprocess.Popen(
+        ["gst-launch-1.0", "-q", *pipeline.split()], stdout=follower, stderr=follower
+    ) as process:
         os.close(follower)
         output = b""
         try:
@@ -126,8 +140,13 @@ def test_the_terminal_shows_the_picture_scaled_to_fit(tmp_path):
 
 
 def test_a_terminal_that_takes_nothing_does_not_hang_the_pipeline():
+    pipeline = "videotestsrc pattern=snow num-buffers=15 ! hub75sink"
     leader, follower = pty.openpty()
-    result = subprocess.run("gst-launch-1.0 -q --no-position videotestsrc pattern=snow num-buffers=15 ! hub75sink".split(), stdout=follower, timeout=60)
+    result = subprocess.run(
+        ["gst-launch-1.0", "-q", "--no-position", *pipeline.split()],
+        stdout=follower,
+        timeout=60,
+    )
     os.close(leader)
     os.close(follower)
     assert result.returncode == 0

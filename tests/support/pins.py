@@ -7,14 +7,28 @@ import numpy as np
 
 from support import launch, run, words
 
-WIRING = {"rows", "cols", "chain", "parallel", "gpio_mapping", "multiplexing", "row_addr_type",
-          "panel_type", "rgb_sequence", "inverse", "pixel_mapper", "multiplex_table", "config",
-          "min_pulse"}
+WIRING = {
+    "rows",
+    "cols",
+    "chain",
+    "parallel",
+    "gpio_mapping",
+    "multiplexing",
+    "row_addr_type",
+    "panel_type",
+    "rgb_sequence",
+    "inverse",
+    "pixel_mapper",
+    "multiplex_table",
+    "config",
+    "min_pulse",
+}
 
 
 @dataclass
 class Seen:
     """What the panel model made of a capture."""
+
     periods: np.ndarray  # [period, y, x, colour]: the share of its row's time that an LED is lit
     figures: dict  # greys, black, duty, period-hz, banding, shortest-pulse-ns, passes-per-second
     faults: dict  # how often each protocol fault occurred
@@ -28,8 +42,18 @@ def scope(capture, *flags, **properties):
     """Decodes a capture. Properties that are not wiring are left out."""
     wiring = {name: value for name, value in properties.items() if name in WIRING}
     light = f"{capture}.npy"
-    result = run("hub75-scope", capture, "--json", "--light", light, "--png", f"{capture}.png",
-                 *flags, *words(wiring), check=False)
+    result = run(
+        "hub75-scope",
+        capture,
+        "--json",
+        "--light",
+        light,
+        "--png",
+        f"{capture}.png",
+        *flags,
+        *words(wiring),
+        check=False,
+    )
     assert result.returncode in (0, 1), result.stdout
     report = json.loads(result.stdout)
     return Seen(np.load(light), report, report.pop("faults"))
@@ -40,12 +64,16 @@ def raw_source(folder, pictures, rate="30/1"):
     frames = np.asarray(pictures)
     frames = frames[None] if frames.ndim == 3 else frames
     if frames.shape[3] == 3:
-        frames = np.concatenate([frames, np.full_like(frames[..., :1], np.iinfo(frames.dtype).max)], 3)
+        frames = np.concatenate(
+            [frames, np.full_like(frames[..., :1], np.iinfo(frames.dtype).max)], 3
+        )
     path = folder / "pictures.raw"
     frames.tofile(path)
-    return (f"filesrc location={path} ! rawvideoparse width={frames.shape[2]} "
-            f"height={frames.shape[1]} framerate={rate} "
-            f"format={'rgba' if frames.dtype == np.uint8 else 'rgba64-le'}")
+    return (
+        f"filesrc location={path} ! rawvideoparse width={frames.shape[2]} "
+        f"height={frames.shape[1]} framerate={rate} "
+        f"format={'rgba' if frames.dtype == np.uint8 else 'rgba64-le'}"
+    )
 
 
 def show(folder, source, **properties):

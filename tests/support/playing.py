@@ -43,7 +43,9 @@ class Playing:
         assert self.pipeline.get_state(PATIENCE * Gst.SECOND)[0] == Gst.StateChangeReturn.SUCCESS
 
     def message(self, kind):
-        found = self.pipeline.get_bus().timed_pop_filtered(PATIENCE * Gst.SECOND, kind | Gst.MessageType.ERROR)
+        found = self.pipeline.get_bus().timed_pop_filtered(
+            PATIENCE * Gst.SECOND, kind | Gst.MessageType.ERROR
+        )
         assert found, "no message came"
         assert found.type & kind, found.parse_error()
         return found
@@ -63,16 +65,22 @@ class Playing:
 
 class Board:
     """A folder for HUB75_SYSROOT, with a file in place of the GPIO registers."""
+
     SOCS = {5: "2712", 4: "2711", 3: "2837", 1: "2835"}
 
     def __init__(self, folder, model=5):
         self.root = folder / "board"
         self.env = {"HUB75_SYSROOT": str(self.root)}
         self.rp1 = model == 5
-        self.write("proc/device-tree/compatible", f"raspberrypi,{model}-model-b\0brcm,bcm{self.SOCS.get(model, 9999)}\0")
+        self.write(
+            "proc/device-tree/compatible",
+            f"raspberrypi,{model}-model-b\0brcm,bcm{self.SOCS.get(model, 9999)}\0",
+        )
         self.write("proc/device-tree/model", f"Raspberry Pi {model} Model B\0")
         self.write("proc/sys/kernel/osrelease", "6.12.47")
-        self.device = self.write("dev/gpiomem0" if self.rp1 else "dev/gpiomem", bytes(0x30000 if self.rp1 else 4096))
+        self.device = self.write(
+            "dev/gpiomem0" if self.rp1 else "dev/gpiomem", bytes(0x30000 if self.rp1 else 4096)
+        )
         with open(self.device, "r+b") as file:
             self.words = np.frombuffer(mmap.mmap(file.fileno(), 0), np.uint32)
 
