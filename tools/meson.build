@@ -6,9 +6,12 @@ guard = executable('hub75-guard', 'hub75-guard.c',
 
 if get_option('gstreamer')
   executable('hub75-doctor', 'hub75-doctor.c', dependencies: common_dep, install: true)
+  pixbuf_dep = dependency('gdk-pixbuf-2.0')
   executable('hub75-scope', 'scope/main.c', 'scope/report.c',
-    dependencies: [common_dep, json_dep, dependency('gdk-pixbuf-2.0')],
+    dependencies: [common_dep, json_dep, pixbuf_dep],
     install: true,
   )
+  subdir('play')
+  executable('hub75-play', play_sources, dependencies: [common_dep, pixbuf_dep], install: true)
   meson.add_devenv({'PATH': meson.current_build_dir()}, method: 'prepend')
 endif

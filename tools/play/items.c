@@ -1,0 +1,239 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From the names that the user gave to the list of things to play. */
+#include "items.h"
+
+#include "common/textfile.h"
+#include "playlist.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define MOST_NAMES 100000
+#define DEEPEST 32
+#define LARGEST_TEXT (4 << 20)
+
+static const char shader_suffixes[] = " glsl frag fs json ";
+static const char playlist_suffixes[] = " m3u m3u8 pls txt ";
+/* Only for choosing among the files of a folder: a file that is named may have any suffix. */
+static const char media_suffixes[] =
+    " 3gp asf avi flv m2ts m4v mkv mov mp4 mpeg mpg mts mxf ogv ts vob webm wmv y4m"
+    " bmp gif jfif jpeg jpg pgm png pnm ppm svg tga tif tiff webp"
+    " aac aif aiff flac m4a mka mp3 oga ogg opus wav wma ";
+
+typedef struct {
+    GPtrArray *items;
+    int names; /* looked at so far */
+    /* The folders and playlists that are being read, outermost first. */
+    int depth;
+    struct stat within[DEEPEST];
+} search;
+
+static void add_name(search *self, const char *name, double seconds);
+
+static void free_item(void *pointer)
+{
+    play_item *item = pointer;
+    g_free(item->name);
+    g_free(item->location);
+    g_free(item);
+}
+
+static bool is_url(const char *name)
+{
+    const char *scheme = g_uri_peek_scheme(name);
+    return scheme && g_str_has_prefix(name + strlen(scheme), "://");
+}
+
+bool play_name_is_place(const char *name)
+{
+    return is_url(name) || g_file_test(name, G_FILE_TEST_EXISTS);
+}
+
+static char *printable_name(const char *name)
+{
+    if (!is_url(name))
+        return g_filename_display_name(name);
+    g_autoptr(GUri) uri = g_uri_parse(
+        name, G_URI_FLAGS_HAS_PASSWORD | G_URI_FLAGS_ENCODED | G_URI_FLAGS_PARSE_RELAXED, NULL);
+    return uri ? g_uri_to_string_partial(uri, G_URI_HIDE_PASSWORD) : g_utf8_make_valid(name, -1);
+}
+
+static void add_item(search *self, play_kind kind, const char *name, const char *location,
+                     double seconds)
+{
+    play_item *item = g_new(play_item, 1);
+    *item = (play_item){kind, printable_name(name), g_strdup(location), seconds, self->depth > 0};
+    g_ptr_array_add(self->items, item);
+}
+
+static void add_broken(search *self, const char *name, const char *problem)
+{
+    add_item(self, PLAY_BROKEN, name, problem, 0);
+}
+
+static bool has_suffix(const char *path, const char *suffixes)
+{
+    const char *dot = strrchr(path, '.');
+    g_autofree char *word = dot ? g_strconcat(" ", dot + 1, " ", NULL) : NULL;
+    return word && !strchr(dot, ' ') && strcasestr(suffixes, word);
+}
+
+static bool is_worth_playing(const char *path)
+{
+    if (has_suffix(path, " json ")) {
+        g_autofree char *text = gst_hub75_read_text(path, LARGEST_TEXT, NULL);
+        return text && strstr(text, "\"renderpass\"");
+    }
+    return has_suffix(path, media_suffixes) || has_suffix(path, shader_suffixes) ||
+           g_file_test(path, G_FILE_TEST_IS_DIR);
+}
+
+/* Whatever the case, and with 2 before 10. */
+static int compare_names(const void *a, const void *b)
+{
+    const char *first = *(char *const *)a, *second = *(char *const *)b;
+    g_autofree char *first_lower = g_ascii_strdown(first, -1);
+    g_autofree char *second_lower = g_ascii_strdown(second, -1);
+    int order = strverscmp(first_lower, second_lower);
+    return order ? order : strcmp(first, second);
+}
+
+static void add_folder(search *self, const char *folder, double seconds)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(GDir) dir = g_dir_open(folder, 0, &error);
+    if (!dir) {
+        add_broken(self, folder, error->message);
+        return;
+    }
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    for (const char *file; paths->len <= MOST_NAMES && (file = g_dir_read_name(dir));) {
+        g_autofree char *path = g_build_filename(folder, file, NULL);
+        if (*file != '.' && !g_str_equal(file, "lost+found") && is_worth_playing(path))
+            g_ptr_array_add(paths, g_steal_pointer(&path));
+    }
+    g_ptr_array_sort(paths, compare_names);
+    for (guint i = 0; i < paths->len; i++)
+        add_name(self, paths->pdata[i], seconds);
+}
+
+static bool may_name_shipped_shader(const char *name)
+{
+    return *name && !strchr(name, '/') && (!strchr(name, '.') || has_suffix(name, " glsl "));
+}
+
+static void add_entry(search *self, const char *folder, const char *name, double seconds)
+{
+    if (is_url(name) || g_path_is_absolute(name)) {
+        add_name(self, name, seconds);
+        return;
+    }
+    g_autofree char *path = g_build_filename(folder, name, NULL);
+    if (!g_file_test(path, G_FILE_TEST_EXISTS))
+        g_strdelimit(path + strlen(folder), "\\", '/');
+    if (g_file_test(path, G_FILE_TEST_EXISTS) || !may_name_shipped_shader(name) ||
+        strchr(name, '\\'))
+        add_name(self, path, seconds);
+    else if (++self->names <= MOST_NAMES)
+        add_item(self, PLAY_SHADER, name, name, seconds);
+}
+
+static void add_media_file(search *self, const char *path, double seconds)
+{
+    g_autofree char *current = g_get_current_dir();
+    g_autofree char *absolute =
+        g_build_filename(g_path_is_absolute(path) ? "/" : current, path, NULL);
+    g_autofree char *uri = g_filename_to_uri(absolute, NULL, NULL);
+    add_item(self, PLAY_MEDIA, path, uri, seconds);
+}
+
+static void add_playlist(search *self, const char *path, double seconds)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *text = gst_hub75_read_text(path, LARGEST_TEXT, &error);
+    if (text && playlist_is_stream(text)) {
+        add_media_file(self, path, seconds);
+        return;
+    }
+    g_autoptr(GArray) entries = text ? playlist_parse(text, &error) : NULL;
+    if (!entries) {
+        add_broken(self, path, error->message);
+        return;
+    }
+    g_autofree char *folder = g_path_get_dirname(path);
+    for (guint i = 0; i < entries->len && self->names <= MOST_NAMES; i++) {
+        const playlist_entry *entry = &g_array_index(entries, playlist_entry, i);
+        add_entry(self, folder, entry->name, entry->seconds > 0 ? entry->seconds : seconds);
+    }
+}
+
+static void add_collection(search *self, const char *path, const struct stat *status,
+                           double seconds)
+{
+    for (int i = 0; i < self->depth; i++) {
+        if (self->within[i].st_dev == status->st_dev && self->within[i].st_ino == status->st_ino) {
+            add_broken(self, path, "It contains itself. To play it again and again, use --loop.");
+            return;
+        }
+    }
+    if (self->depth == DEEPEST) {
+        add_broken(self, path,
+                   "Folders and playlists may be " G_STRINGIFY(DEEPEST) " deep. Move it up.");
+        return;
+    }
+    self->within[self->depth++] = *status;
+    (S_ISDIR(status->st_mode) ? add_folder : add_playlist)(self, path, seconds);
+    self->depth--;
+}
+
+static void add_path(search *self, const char *path, double seconds)
+{
+    struct stat status;
+    if (stat(path, &status) < 0) {
+        g_autofree char *problem = g_strdup_printf("%s. Check the name.", g_strerror(errno));
+        if (may_name_shipped_shader(path))
+            add_item(self, PLAY_SHADER, path, path, seconds);
+        else
+            add_broken(self, path, problem);
+    } else if (!S_ISDIR(status.st_mode) && !S_ISREG(status.st_mode)) {
+        add_broken(self, path,
+                   "It is a pipe or a device. Give a camera as v4l2:///dev/video0, and a stream on "
+                   "standard input as fd://0.");
+    } else if (S_ISDIR(status.st_mode) || has_suffix(path, playlist_suffixes)) {
+        add_collection(self, path, &status, seconds);
+    } else if (has_suffix(path, shader_suffixes)) {
+        add_item(self, PLAY_SHADER, path, path, seconds);
+    } else {
+        add_media_file(self, path, seconds);
+    }
+}
+
+static void add_name(search *self, const char *name, double seconds)
+{
+    if (++self->names > MOST_NAMES)
+        return;
+    g_autofree char *local = is_url(name) ? g_filename_from_uri(name, NULL, NULL) : g_strdup(name);
+    if (local)
+        add_path(self, local, seconds);
+    else
+        add_item(self, PLAY_MEDIA, name, name, seconds);
+}
+
+GPtrArray *play_items_find(char *const *names)
+{
+    search self = {.items = g_ptr_array_new_with_free_func(free_item)};
+    for (; *names; names++) {
+        guint before = self.items->len;
+        add_name(&self, *names, 0);
+        if (self.names > MOST_NAMES) {
+            g_ptr_array_set_size(self.items, 0);
+            add_broken(&self, *names,
+                       "It takes the list past " G_STRINGIFY(MOST_NAMES) " names. Give fewer.");
+            break;
+        }
+        if (self.items->len == before)
+            add_broken(&self, *names, "It holds no video, picture, sound or shader.");
+    }
+    return self.items;
+}
