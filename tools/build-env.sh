@@ -3,16 +3,17 @@
 # For scripts that run from a checkout. They set $root to its top, and source this file.
 : "${root:?}"
 
-# Build-Depends of debian/control. With "tests", also those that only the tests need.
+# A compiler, which Debian takes for granted, and Build-Depends of debian/control. With "tests",
+# also those that only the tests need.
 listed_packages() {
-    sed -n '/^Build-Depends:/,/^[A-Z][A-Za-z-]*: /s/^ //p' "$root/debian/control" |
+    printf '%s\n' gcc libc6-dev
+    sed -n '/^Build-Depends:/,/^[A-Z][A-Za-z-]*:/s/^ //p' "$root/debian/control" |
         if [ "${1-}" = tests ]; then cat; else grep -v '<!nocheck>'; fi |
-        sed 's/debhelper-compat/debhelper/; s/[ ,].*//' |
-        if [ "${1-}" = tests ]; then cat; else grep -v debhelper; fi
+        sed '/^debhelper-compat/d; s/[ ,].*//'
 }
 
 install_missing() {
-    command -v dpkg-query >/dev/null || return 0
+    command -v dpkg-query >/dev/null && command -v apt-get >/dev/null || return 0
     missing=
     for package; do
         dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
@@ -22,11 +23,15 @@ install_missing() {
     if [ "$(id -u)" -eq 0 ]; then
         as_root='env'
         echo "Installing missing packages:$missing" >&2
-    else
-        as_root='sudo'
+    elif command -v sudo >/dev/null; then
+        as_root='sudo env'
         echo "These packages are missing, and will be installed with sudo:$missing" >&2
+    else
+        echo "Packages are missing, and there is no sudo. As root, run: apt-get install$missing" >&2
+        return 1
     fi
-    $as_root apt-get update -qq >&2
+    # One unreachable source need not matter: installing says so if it does.
+    $as_root apt-get update -qq >&2 || true
     # shellcheck disable=SC2086 # one word a package
     $as_root DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
         $missing >&2

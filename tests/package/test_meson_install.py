@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What `meson install` puts into a DESTDIR, used from there."""
+import json
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from support import BUILD, ROOT, run
+from support.playing import Board
+
+
+
+class Installed:
+    def __init__(self, destdir):
+        run("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", destdir)
+        options = json.loads((BUILD / "meson-info/intro-buildoptions.json").read_text())
+        self.prefix = Path(next(option["value"] for option in options if option["name"] == "prefix"))
+        self.destdir = destdir
+        self.files = destdir / self.prefix.relative_to("/")
+        self.examples = self.files / "share/gst-hub75/examples"
+
+    def find(self, pattern):
+        found, = self.destdir.rglob(pattern)
+        return found
+
+    def real(self, path):
+        return "/" / path.relative_to(self.destdir)
+
+    def run(self, *command, env=None, **options):
+        """Runs a command that sees the files at their real place, and nothing of the build."""
+        private = ["unshare", "--mount", "--map-root-user", "sh", "-ec", 'mount --bind "$1" "$2"; shift 2; exec "$@"',
+                   "sh", self.files, self.prefix]
+        if run(*private, "true", check=False).returncode:
+            pytest.skip(f"a private mount over {self.prefix} is not possible here")
+        env = {"GST_PLUGIN_PATH": str(self.real(self.find("libgsthub75.so").parent)),
+               "GST_REGISTRY": str(self.destdir.with_name("installed-registry.bin")),
+               "PATH": f"{self.prefix}/bin:/usr/bin:/bin", **(env or {})}
+        return run(*private, *command, env=env, cwd=self.destdir, **options)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    return Installed(tmp_path_factory.mktemp("install") / "destdir")
+
+
+def test_the_installed_sink_starts_the_installed_guard(installed, tmp_path):
+    command = "gst-launch-1.0 videotestsrc num-buffers=3 ! hub75sink priority=0".split()
+    board = Board(tmp_path)
+    installed.run(*command, env=board.env)
+    assert board.is_dark()
+    guard = installed.find("hub75-guard")
+    guard.rename(tmp_path / "away")
+    try:
+        assert f"Cannot start {installed.real(guard)}" in installed.run(*command, env=board.env, check=False).stdout
+    finally:
+        (tmp_path / "away").rename(guard)
+
+
+def test_the_installed_plugin_finds_every_shader(installed):
+    if not (BUILD / "gst/gl/libgsthub75gl.so").exists():
+        pytest.skip("the shader plugin is not built")
+    names = ", ".join(sorted(path.stem for path in (ROOT / "shaders").glob("*.glsl")))
+    assert names in installed.run("gst-launch-1.0", "hub75shadersrc", "location=nothing", "!", "fakesink", check=False).stdout
+    installed.run(*"gst-launch-1.0 hub75shadersrc location=plasma num-buffers=1 ! hub75sink backend=null".split())
+
+
+@pytest.mark.parametrize("script", ["wall-send", "wall-receive", "midi-control"])
+def test_an_example_finds_its_modules_through_a_link(installed, tmp_path, script):
+    (tmp_path / script).symlink_to(installed.examples / script)
+    assert f"usage: {script}" in run(tmp_path / script, "--help", env={"PYTHONDONTWRITEBYTECODE": "1"}).stdout
+
+
+def test_no_example_needs_a_checkout(installed):
+    files = [path for path in installed.examples.rglob("*") if path.is_file()]
+    assert installed.examples / "launch-control-xl.midimap" in files
+    assert [path for path in files if path.suffix == ".pyc" or b"build-env.sh" in path.read_bytes()] == []
+    assert [path for path in files if path.read_bytes().startswith(b"#!") and not os.access(path, os.X_OK)] == []
+
+
+def test_the_files_that_error_messages_name_are_installed(installed):
+    messages = "".join(path.read_text() for path in (ROOT / "hub75core").rglob("*.c"))
+    rule, = set(re.findall(r"udev rule (\S+\.rules)", messages))
+    assert 'SUBSYSTEM=="*-pio", GROUP="gpio"' in installed.find(f"udev/rules.d/{rule}").read_text()
+    line, limits = re.search(r'\\"(@gpio.*?)\\" into /etc/(\S+)', messages).groups()
+    assert line in installed.find(limits).read_text().splitlines()
+    if (BUILD / "data/overlay/hub75-dpi.dtbo").exists():
+        assert (installed.files / "share/gst-hub75/overlays/hub75-dpi.dtbo").exists()
+
+
+def test_every_program_has_a_manual_with_every_option(installed):
+    programs = sorted((installed.files / "bin").iterdir())
+    assert programs
+    for program in programs:
+        manual = installed.find(f"man1/{program.name}.1").read_text().replace("\\-", "-")
+        options = set(re.findall(r"^  (?:-\w, )?(--[a-z-]+)", run(program, "--help").stdout, re.M))
+        assert options == set(re.findall(r"^\.TP\n.*?(--[a-z-]+)", manual, re.M)), program.name
+
+
+def test_the_manual_has_a_wall_that_works(installed, tmp_path):
+    manual = installed.find("man5/hub75-wall.conf.5").read_text().replace("\\-", "-")
+    (tmp_path / "wall.conf").write_text(re.search(r"^\.EX\n(.*?)^\.EE", manual, re.S | re.M)[1])
+    assert "64x64: chain=2" in run("hub75-doctor", f"config={tmp_path}/wall.conf").stdout
