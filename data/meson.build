@@ -2,6 +2,7 @@ subdir('overlay')
 
 install_man(
   'man/hub75-doctor.1',
+  'man/hub75-play.1',
   'man/hub75-scope.1',
   'man/hub75-wall.conf.5',
 )

@@ -34,7 +34,8 @@ def need(*programs):
 
 
 def mirror():
-    for line in run("apt-get", "indextargets", "--format", "$(LABEL) $(REPO_URI)").stdout.splitlines():
+    sources = run("apt-get", "indextargets", "--format", "$(LABEL) $(REPO_URI)").stdout
+    for line in sources.splitlines():
         label, _, address = line.partition(" ")
         if label == "Debian" and " " not in address:
             return address
@@ -42,12 +43,12 @@ def mirror():
 
 
 def bootstrap(suite, folder):
-    """A minimal system with git and sudo. HUB75_ROOTS names a folder that keeps it for next time."""
+    """A minimal system with git and sudo. HUB75_ROOTS may name a folder to keep it in."""
     need("debootstrap", "unshare", "git")
     base = Path(os.environ.get("HUB75_ROOTS", folder)) / suite
     if not (base / "usr/bin/git").exists() or (base / "debootstrap").exists():
-        run("unshare", "--mount", "debootstrap", "--variant=minbase", "--include=git,ca-certificates,sudo",
-            suite, base, mirror(), timeout=HOUR)
+        run("unshare", "--mount", "debootstrap", "--variant=minbase",
+            "--include=git,ca-certificates,sudo", suite, base, mirror(), timeout=HOUR)
     return base
 
 
@@ -58,7 +59,8 @@ class Root:
         self.path = path
         self.home = path / "home/pi"
         run("cp", "-a", base, path, timeout=HOUR)
-        settings = re.findall(r"^Acquire::(?:\w+::Proxy|Check-).*\n", run("apt-config", "dump").stdout, re.M)
+        settings = re.findall(r"(?m)^Acquire::(?:\w+::Proxy|Check-).*\n",
+                              run("apt-config", "dump").stdout)
         (path / "etc/apt/apt.conf.d/from-outside").write_text("".join(settings))
         (path / "etc/dpkg/dpkg.cfg.d/unsafe-io").write_text("force-unsafe-io\n")
         (path / "usr/sbin/policy-rc.d").write_text("#!/bin/sh\nexit 101\n")
@@ -67,25 +69,27 @@ class Root:
         shutil.copy("/etc/hosts", path / "etc")
         self.as_root("useradd --create-home pi")
 
-    def enter(self, *command, **options):
-        return run("unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-ec", ENTER, "sh",
-                   self.path, *command, timeout=HOUR, **options).stdout
+    def enter(self, *command):
+        return run("unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-ec", ENTER,
+                   "sh", self.path, *command, timeout=HOUR).stdout
 
-    def as_root(self, script, **options):
-        return self.enter("HOME=/root", "sh", "-ec", script, **options)
+    def as_root(self, script):
+        return self.enter("HOME=/root", "sh", "-ec", script)
 
-    def as_user(self, script, **options):
+    def as_user(self, script):
         # The outer shell stays as process 1, and reaps orphans such as hub75-guard.
-        return self.enter("sh", "-c", 'runuser -u pi -- env -C /home/pi sh -ec "$1"; exit', "sh", script, **options)
+        return self.enter("sh", "-c", 'runuser -u pi -- env -C /home/pi sh -ec "$1"; exit',
+                          "sh", script)
 
     def clone(self):
         """Clones what is committed here into ~/gst-hub75, by a URL."""
-        run("git", "clone", "--bare", "--single-branch", "--no-local", ROOT, self.path / "srv/gst-hub75.git")
+        run("git", "clone", "--bare", "--single-branch", "--no-local", ROOT,
+            self.path / "srv/gst-hub75.git")
         self.as_root("chown -R pi: /srv/gst-hub75.git")
         self.as_user("git clone file:///srv/gst-hub75.git")
 
     def build_package(self, architecture=None):
-        """Builds as docs/installing.md says, and returns the .deb."""
+        """Builds as docs/installing.md says."""
         self.clone()
         flags = "-Pnocheck"
         if architecture:
@@ -94,7 +98,7 @@ class Root:
                          f"{APT} install crossbuild-essential-{architecture}")
         self.as_root(f"apt-get update -qq; {APT} build-dep {flags} /home/pi/gst-hub75")
         self.as_user(f"cd gst-hub75; dpkg-buildpackage --no-sign {flags}")
-        return next(self.home.glob("gstreamer1.0-hub75_*.deb"))
+        self.package = next(self.home.glob("gstreamer1.0-hub75_*.deb"))
 
     def install(self, deb, *others):
         shutil.copy(deb, self.path / "tmp")

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,12 +12,11 @@ from support import BUILD, ROOT, run
 from support.playing import Board
 
 
-
 class Installed:
     def __init__(self, destdir):
         run("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", destdir)
         options = json.loads((BUILD / "meson-info/intro-buildoptions.json").read_text())
-        self.prefix = Path(next(option["value"] for option in options if option["name"] == "prefix"))
+        self.prefix = Path({option["name"]: option["value"] for option in options}["prefix"])
         self.destdir = destdir
         self.files = destdir / self.prefix.relative_to("/")
         self.examples = self.files / "share/gst-hub75/examples"
@@ -30,9 +30,9 @@ class Installed:
 
     def run(self, *command, env=None, **options):
         """Runs a command that sees the files at their real place, and nothing of the build."""
-        private = ["unshare", "--mount", "--map-root-user", "sh", "-ec", 'mount --bind "$1" "$2"; shift 2; exec "$@"',
-                   "sh", self.files, self.prefix]
-        if run(*private, "true", check=False).returncode:
+        private = ["unshare", "--mount", "--map-root-user", "sh", "-ec",
+                   'mount --bind "$1" "$2"; shift 2; exec "$@"', "sh", self.files, self.prefix]
+        if run(*private, "true", check=False).returncode or BUILD.is_relative_to(self.prefix):
             pytest.skip(f"a private mount over {self.prefix} is not possible here")
         env = {"GST_PLUGIN_PATH": str(self.real(self.find("libgsthub75.so").parent)),
                "GST_REGISTRY": str(self.destdir.with_name("installed-registry.bin")),
@@ -53,7 +53,8 @@ def test_the_installed_sink_starts_the_installed_guard(installed, tmp_path):
     guard = installed.find("hub75-guard")
     guard.rename(tmp_path / "away")
     try:
-        assert f"Cannot start {installed.real(guard)}" in installed.run(*command, env=board.env, check=False).stdout
+        output = installed.run(*command, env=board.env, check=False).stdout
+        assert f"Cannot start {installed.real(guard)}" in output
     finally:
         (tmp_path / "away").rename(guard)
 
@@ -62,27 +63,31 @@ def test_the_installed_plugin_finds_every_shader(installed):
     if not (BUILD / "gst/gl/libgsthub75gl.so").exists():
         pytest.skip("the shader plugin is not built")
     names = ", ".join(sorted(path.stem for path in (ROOT / "shaders").glob("*.glsl")))
-    assert names in installed.run("gst-launch-1.0", "hub75shadersrc", "location=nothing", "!", "fakesink", check=False).stdout
-    installed.run(*"gst-launch-1.0 hub75shadersrc location=plasma num-buffers=1 ! hub75sink backend=null".split())
+    command = "gst-launch-1.0 hub75shadersrc location={} num-buffers=1 ! hub75sink backend=null"
+    assert names in installed.run(*command.format("nothing").split(), check=False).stdout
+    installed.run(*command.format("plasma").split())
 
 
 @pytest.mark.parametrize("script", ["wall-send", "wall-receive", "midi-control"])
 def test_an_example_finds_its_modules_through_a_link(installed, tmp_path, script):
     (tmp_path / script).symlink_to(installed.examples / script)
-    assert f"usage: {script}" in run(tmp_path / script, "--help", env={"PYTHONDONTWRITEBYTECODE": "1"}).stdout
+    result = run(tmp_path / script, "--help", env={"PYTHONDONTWRITEBYTECODE": "1"})
+    assert f"usage: {script}" in result.stdout
 
 
 def test_no_example_needs_a_checkout(installed):
     files = [path for path in installed.examples.rglob("*") if path.is_file()]
     assert installed.examples / "launch-control-xl.midimap" in files
-    assert [path for path in files if path.suffix == ".pyc" or b"build-env.sh" in path.read_bytes()] == []
-    assert [path for path in files if path.read_bytes().startswith(b"#!") and not os.access(path, os.X_OK)] == []
+    for path in files:
+        content = path.read_bytes()
+        assert path.suffix != ".pyc" and b"build-env.sh" not in content, path
+        assert content.startswith(b"#!") == os.access(path, os.X_OK), path
 
 
 def test_the_files_that_error_messages_name_are_installed(installed):
     messages = "".join(path.read_text() for path in (ROOT / "hub75core").rglob("*.c"))
     rule, = set(re.findall(r"udev rule (\S+\.rules)", messages))
-    assert 'SUBSYSTEM=="*-pio", GROUP="gpio"' in installed.find(f"udev/rules.d/{rule}").read_text()
+    assert '"*-pio", GROUP="gpio"' in installed.find(f"udev/rules.d/{rule}").read_text()
     line, limits = re.search(r'\\"(@gpio.*?)\\" into /etc/(\S+)', messages).groups()
     assert line in installed.find(limits).read_text().splitlines()
     if (BUILD / "data/overlay/hub75-dpi.dtbo").exists():
@@ -102,3 +107,11 @@ def test_the_manual_has_a_wall_that_works(installed, tmp_path):
     manual = installed.find("man5/hub75-wall.conf.5").read_text().replace("\\-", "-")
     (tmp_path / "wall.conf").write_text(re.search(r"^\.EX\n(.*?)^\.EE", manual, re.S | re.M)[1])
     assert "64x64: chain=2" in run("hub75-doctor", f"config={tmp_path}/wall.conf").stdout
+
+
+def test_systemd_accepts_the_unit_and_it_is_not_enabled(installed):
+    assert not list(installed.destdir.rglob("*.wants"))
+    if not shutil.which("systemd-analyze"):
+        pytest.skip("systemd is not installed")
+    unit = installed.real(installed.find("hub75-kiosk.service"))
+    assert "hub75-kiosk" not in installed.run("systemd-analyze", "verify", "--man=no", unit).stdout

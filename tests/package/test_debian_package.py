@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The checkout and the package on fresh Debian systems. They take what is committed."""
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from package.roots import APT, HOUR, Root, bootstrap, need
+from support import launch, run
+from support.pins import scope
+from support.playing import Board
+
+pytestmark = pytest.mark.slow
+
+# RGB input is scaled and encoded by our code alone, so it must give the same pins everywhere.
+RGB_CLIP = "filesrc location={0}/rgb.mov ! qtdemux ! pngdec ! hub75sink sync=false capture={0}/{1}"
+CHECK_UNIT = """[Unit]
+SuccessAction=poweroff-immediate
+FailureAction=poweroff-immediate
+[Service]
+Type=oneshot
+ExecStart=/kiosk-check
+StandardOutput=tty
+TTYPath=/dev/ttyS0
+"""
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """Makes fresh systems, and removes them in the end: each takes a gigabyte or two."""
+    folder = tmp_path_factory.mktemp("roots")
+    yield lambda name, suite="bookworm": Root(bootstrap(suite, folder), folder / name)
+    shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="module")
+def builder(fresh):
+    root = fresh("builder")
+    root.build_package()
+    return root
+
+
+@pytest.fixture(scope="module")
+def player(fresh, builder):
+    """A system with the package and what it depends on, and no checkout."""
+    root = fresh("player")
+    root.install(builder.package)
+    return root
+
+
+def make_clip(path, *codec):
+    run("ffmpeg", "-y", "-f", "lavfi", "-i", "testsrc2=size=160x90:rate=30", "-frames:v", "6",
+        *codec, path)
+
+
+def assert_shows_a_picture(capture):
+    seen = scope(capture)
+    assert not any(seen.faults.values())
+    assert len(np.unique(seen.periods[len(seen.periods) // 2])) > 50
+
+
+@pytest.mark.parametrize("suite", ["bookworm", "trixie"])
+def test_a_clone_passes_both_commands_of_the_readme(fresh, suite):
+    root = fresh(f"clone-{suite}", suite)
+    root.clone()
+    assert "will be installed with sudo" in root.as_user("cd gst-hub75; pipelines/demo")
+    print(root.as_user("cd gst-hub75; tests/run"))
+
+
+def test_lintian_has_no_complaint(builder):
+    builder.as_root(f"{APT} install lintian")
+    builder.as_user("lintian --pedantic --fail-on error,warning,pedantic gst-hub75_*.changes")
+
+
+@pytest.mark.parametrize("item", ["clip.mp4", "--duration=0.3 plasma"])
+def test_the_package_alone_plays(player, item):
+    make_clip(player.home / "clip.mp4", "-c:v", "libx264", "-pix_fmt", "yuv420p")
+    player.as_user(f"hub75-play {item} capture=played.vcd")
+    assert_shows_a_picture(player.home / "played.vcd")
+
+
+def test_the_group_gpio_gets_real_time_priority(player):
+    if run("prlimit", "--rtprio=90", "true", check=False).returncode:
+        pytest.skip("the limit cannot be raised here")
+    ask = "prlimit --rtprio=0 su - pi -c hub75-doctor\\ backend=rio || true"
+    assert "Not allowed" in player.as_root(ask)
+    assert "Priority up to 90" in player.as_root(f"usermod -aG gpio pi; {ask}")
+
+
+def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
+    need("qemu-system-x86_64", "mke2fs")
+    disks = sorted(Path("/boot").glob("initrd.img-*-amd64"))
+    if not disks:
+        pytest.skip("it needs linux-image-amd64")
+    player.as_root(f"{APT} install systemd")
+    Board(player.path)
+    Image.new("RGB", (64, 64), "white").save(player.path / "srv/all white.png")
+    (player.path / "etc/gst-hub75/kiosk.conf").write_text(
+        'PLAY=--timeout=300 "/srv/all white.png" brightness=60\n')
+    shutil.copy(Path(__file__).with_name("kiosk-check"), player.path)
+    (player.path / "etc/systemd/system/check.service").write_text(CHECK_UNIT)
+    run("mke2fs", "-t", "ext4", "-d", player.path, tmp_path / "disk", "2G", timeout=HOUR)
+    console = run(
+        "qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", "-m", "1024",
+        "-smp", "2", "-serial", "stdio", "-drive", f"file={tmp_path}/disk,format=raw,if=virtio",
+        "-kernel", str(disks[-1]).replace("initrd.img", "vmlinuz"), "-initrd", disks[-1],
+        "-append", "root=/dev/vda rw console=ttyS0 quiet panic=-1 init=/lib/systemd/systemd "
+        "systemd.unit=check.service", timeout=HOUR).stdout
+    (tmp_path / "disk").unlink()
+    print(console)
+    facts = dict(re.findall(r"fact: (\S+) = (.*)", console))
+    assert int(facts.pop("user")) > 0
+    assert facts == {
+        "installed": "disabled inactive", "priority": "90", "stopped": "success dark",
+        "killed": "signal dark", "hung": "timeout dark", "killed-with-guard": "signal dark"}
+
+
+def test_arm64_gives_the_same_pins(fresh):
+    root = fresh("arm64")
+    root.build_package("arm64")
+    root.install(root.package, "qemu-user")
+    make_clip(root.home / "rgb.mov", "-c:v", "png", "-pix_fmt", "rgb24")
+    make_clip(root.home / "clip.mp4", "-c:v", "libx264", "-pix_fmt", "yuv420p")
+    emulated = "GST_REGISTRY_FORK=no qemu-aarch64 /usr/bin/"
+    for number, properties in enumerate(["", "chain=2 parallel=3 dither=temporal", "backend=pio"]):
+        theirs, ours = f"arm64-{number}.vcd", f"here-{number}.vcd"
+        root.as_user(f"{emulated}gst-launch-1.0 {RGB_CLIP.format('.', theirs)} {properties}")
+        launch(f"{RGB_CLIP.format(root.home, ours)} {properties}")
+        run("cmp", root.home / theirs, root.home / ours)
+    assert_shows_a_picture(root.home / "arm64-0.vcd")
+    root.as_user(f"{emulated}hub75-play --timeout=300 clip.mp4 capture=played.vcd")
+    assert_shows_a_picture(root.home / "played.vcd")
