@@ -16,6 +16,7 @@ typedef struct {
   GArray *entries;
   gint field_of_column[4];
   gboolean has_heading;
+  GError *not_a_heading; /* about the first line of words, which is a title if a heading follows */
 } Parser;
 
 /* Cuts `line` up in place. Spreadsheets part fields by commas, semicolons or tabs, and may quote.
@@ -41,15 +42,14 @@ split_fields (gchar *line, gchar *fields[MOST_FIELDS])
 static gboolean
 parse_heading (Parser *parser, gchar **fields, gint count, GError **error)
 {
-  parser->has_heading = TRUE;
   for (gint column = 0; column < 4; column++) {
     gint field = 0;
     while (field < count &&
            g_ascii_strcasecmp (g_strdelimit (fields[field], " -", '_'), column_names[column]) != 0)
       field++;
     if (field == count)
-      return gst_hub75_refuse (
-          error, "The heading has no column %s. Write x,y,wire_x,wire_y.", column_names[column]);
+      return gst_hub75_refuse (error,
+          "The heading above has no column %s. Write x,y,wire_x,wire_y.", column_names[column]);
     parser->field_of_column[column] = field;
   }
   return TRUE;
@@ -65,8 +65,15 @@ parse_line (Parser *parser, gchar *line, GError **error)
   gint count = split_fields (line, fields);
   if (!count)
     return TRUE;
-  if (!parser->has_heading && !parser->entries->len && !g_ascii_isdigit (fields[0][0]))
-    return parse_heading (parser, fields, count, error);
+  if (!parser->has_heading && !parser->entries->len && !g_ascii_isdigit (fields[0][0])) {
+    parser->has_heading = parse_heading (
+        parser, fields, count, parser->not_a_heading ? NULL : &parser->not_a_heading);
+    return TRUE;
+  }
+  if (!parser->has_heading && parser->not_a_heading) {
+    g_propagate_error (error, g_steal_pointer (&parser->not_a_heading));
+    return FALSE;
+  }
 
   gdouble numbers[4];
   for (gint column = 0; column < 4; column++) {
@@ -92,11 +99,14 @@ gst_hub75_table_parse (const gchar *text, const gchar *path, GError **error)
   g_autofree gchar *name = g_filename_display_name (path);
   Parser parser = {entries, {0, 1, 2, 3}};
   gchar *rest = plain;
-  for (guint line = 1; rest; line++) {
-    if (!parse_line (&parser, strsep (&rest, "\n"), error)) {
-      g_prefix_error (error, "%s:%u: ", name, line);
-      return NULL;
-    }
+  guint line = 0;
+  gboolean valid = TRUE;
+  for (; rest && valid; line++)
+    valid = parse_line (&parser, strsep (&rest, "\n"), error);
+  g_clear_error (&parser.not_a_heading);
+  if (!valid) {
+    g_prefix_error (error, "%s:%u: ", name, line);
+    return NULL;
   }
   if (entries->len)
     return g_steal_pointer (&entries);

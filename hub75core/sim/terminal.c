@@ -124,6 +124,8 @@ void hub75_terminal_draw(hub75_terminal *terminal, const float *light, const ato
     int across = HUB75_MAX((int)lround(terminal->width * scale), 1),
         down = HUB75_MAX((int)lround(terminal->height * scale), 1);
 
+    /* So that no message of this process lands in the middle of an escape sequence. */
+    flockfile(stderr);
     put(terminal, "\033[H");
     for (int y = 0; y < down; y += 2) {
         uint32_t upper = UINT32_MAX, lower = UINT32_MAX;
@@ -137,4 +139,5 @@ void hub75_terminal_draw(hub75_terminal *terminal, const float *light, const ato
         put(terminal, "\033[0m\r\n");
     }
     flush(terminal, give_up);
+    funlockfile(stderr);
 }

@@ -274,18 +274,16 @@ def test_mappers_stack(tmp_path):
     assert (order == np.rot90(np.fliplr(np.arange(128).reshape(16, 8)), -1)).all()
 
 
-def test_a_users_table(tmp_path):
-    order = wire_order(
-        tmp_path,
-        16,
-        8,
-        32,
-        4,
-        rows=8,
-        cols=8,
-        chain=2,
-        multiplex_table=ROOT / "tests/sink/kept/version-1.csv",
-    )
+def as_a_spreadsheet_saves(text):
+    lines = [";".join(f'"{field}"' for field in line.split(",")[::-1]) for line in text.split()]
+    return "\r\n".join(["My panel;;;", ";;;", *lines]).upper().encode("utf-16")
+
+
+@pytest.mark.parametrize("saved", [str.encode, as_a_spreadsheet_saves])
+def test_a_users_table(tmp_path, saved):
+    table = tmp_path / "table.csv"
+    table.write_bytes(saved((ROOT / "tests/sink/kept/version-1.csv").read_text()))
+    order = wire_order(tmp_path, 16, 8, 32, 4, rows=8, cols=8, chain=2, multiplex_table=table)
     y, x = np.indices((8, 16))
     assert (order[y // 4 * 2 + y % 2, x // 8 * 16 + x % 8 * 2 + y // 2 % 2] == y * 16 + x).all()
 
@@ -295,7 +293,7 @@ def test_a_users_table(tmp_path):
     [
         ("0,0,0,0\n1,0,zero,0", ["table.csv:2", "wire_x", "zero"]),
         ("0,0,0", ["table.csv:1", "wire_y"]),
-        ("x,y,column,wire_y", ["table.csv:1", "wire_x"]),
+        ("x,y,column,wire_y\n0,0,0,0", ["table.csv:2", "wire_x"]),
         ("", ["no pixel"]),
         ("0,0,0,3\n1,0,0,3", ["0,3"]),
         ("70,0,0,3", ["70"]),

@@ -33,6 +33,7 @@ class Playing:
 
     def __exit__(self, *exception):
         self.pipeline.set_state(Gst.State.NULL)
+        self.pipeline.get_bus().set_flushing(True)
 
     def __getitem__(self, name):
         return self.pipeline.get_by_name(name)
