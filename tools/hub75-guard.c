@@ -10,11 +10,35 @@
 #include <sys/socket.h>
 
 #define LOOK_EVERY_MS 10
+#define BCM_EDGE_READS 8
 
 static void darken(hub75_gpio *gpio, hub75_guard_orders *orders)
 {
     hub75_gpio_drive(gpio, orders->high | orders->low, orders->high);
     atomic_fetch_add(&orders->vigil.trips, 1);
+}
+
+/* Driving a pin reads its function back, which on RP1 is pause enough for any panel. */
+static void move(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels)
+{
+    hub75_gpio_drive(gpio, pins, levels);
+    for (int i = 0; !gpio->rp1 && i < BCM_EDGE_READS; i++)
+        (void)*hub75_gpio_register(gpio, HUB75_BCM_LEVEL);
+}
+
+/* OE must be high. Leaves the other pins low. */
+static void latch_black(hub75_gpio *gpio, const hub75_guard_orders *orders, int columns)
+{
+    move(gpio, orders->clk | orders->lat, 0);
+    move(gpio, orders->data, orders->dark_data);
+    for (int left = columns; left > 0; left--) {
+        move(gpio, orders->clk, orders->clk);
+        move(gpio, orders->clk, 0);
+        if (left - 1 == orders->latch_clocks)
+            move(gpio, orders->lat, orders->lat);
+    }
+    move(gpio, orders->lat, 0);
+    move(gpio, orders->data, 0);
 }
 
 static void watch(hub75_gpio *gpio, hub75_guard_orders *orders)
@@ -56,5 +80,10 @@ int main(void)
     if (send(HUB75_GUARD_SOCKET, "", 1, MSG_NOSIGNAL) == 1)
         watch(&gpio, orders);
     darken(&gpio, orders);
+    int columns = atomic_load(&orders->columns);
+    if (columns) {
+        latch_black(&gpio, orders, columns);
+        darken(&gpio, orders);
+    }
     return 0;
 }

@@ -5,6 +5,8 @@
 #include "base/system.h"
 #include "base/util.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static hub75_soc soc_from_compatible(void)
@@ -30,18 +32,38 @@ static hub75_soc soc_from_compatible(void)
     return soc;
 }
 
-static hub75_soc soc_from_revision(void)
+static hub75_soc soc_of_revision(unsigned long code)
 {
     static const hub75_soc by_processor[] = {HUB75_SOC_BCM2835, HUB75_SOC_BCM2837,
                                              HUB75_SOC_BCM2837, HUB75_SOC_BCM2711,
                                              HUB75_SOC_BCM2712};
+    bool new_style = code >> 23 & 1;
+    int processor = new_style ? (int)(code >> 12 & 0xF) : 0;
+    return processor < HUB75_COUNT(by_processor) ? by_processor[processor] : HUB75_SOC_UNKNOWN;
+}
+
+static hub75_soc soc_from_revision(void)
+{
     unsigned char code[8]; /* big-endian */
     if (hub75_system_read("/proc/device-tree/system/linux,revision", (char *)code, sizeof code) !=
         4)
         return HUB75_SOC_UNKNOWN;
-    bool new_style = code[1] & 0x80;
-    int processor = new_style ? code[2] >> 4 : 0;
-    return processor < HUB75_COUNT(by_processor) ? by_processor[processor] : HUB75_SOC_UNKNOWN;
+    return soc_of_revision((unsigned long)code[1] << 16 | (unsigned long)code[2] << 8);
+}
+
+/* Containers hide the device tree, but Raspberry Pi's kernels end /proc/cpuinfo with the same. */
+static void detect_from_cpuinfo(hub75_board *board)
+{
+    char text[4096];
+    hub75_system_read("/proc/cpuinfo", text, sizeof text);
+    const char *model = strstr(text, "\nModel\t\t: Raspberry Pi");
+    const char *revision = strstr(text, "\nRevision\t: ");
+    if (!model)
+        return;
+    model = strchr(model, ':') + 2;
+    snprintf(board->model, sizeof board->model, "%.*s", (int)strcspn(model, "\n"), model);
+    board->soc = revision ? soc_of_revision(strtoul(strchr(revision, ':') + 1, NULL, 16))
+                          : HUB75_SOC_UNKNOWN;
 }
 
 hub75_board hub75_board_detect(void)
@@ -52,5 +74,7 @@ hub75_board hub75_board_detect(void)
     if (board.soc == HUB75_SOC_UNKNOWN ||
         (board.soc == HUB75_SOC_NONE && strstr(board.model, "Raspberry Pi")))
         board.soc = soc_from_revision();
+    if (board.soc == HUB75_SOC_NONE)
+        detect_from_cpuinfo(&board);
     return board;
 }

@@ -18,5 +18,5 @@ typedef struct hub75_board {
     char model[80]; /* for messages; empty if the machine does not say */
 } hub75_board;
 
-/* Reads the device tree. */
+/* Reads the device tree, or /proc/cpuinfo where that is hidden. */
 hub75_board hub75_board_detect(void);

@@ -8,22 +8,38 @@
 #include <stdio.h>
 #include <string.h>
 
-#define BCM_ALT0 4
+#define SPI_DATA_PIN 10
+/* The firmware may leave I2C0 on the two below, whether it is used or not. */
+#define FIRST_FREE_PIN 2
 
-static const struct peripheral {
+typedef struct peripheral {
     const char *name;
     int first_pin, last_pin;
-    int rp1_function; /* on the older chips all of these are ALT0 */
+    unsigned rp1_functions, bcm_functions; /* bit n is function n */
     const char *remedy;
-} peripherals[] = {
-    {"I2C", 2, 3, 3, "Set dtparam=i2c_arm=off in /boot/firmware/config.txt"},
-    {"SPI", 7, 11, 0, "Set dtparam=spi=off in /boot/firmware/config.txt"},
-    {"the UART", 14, 15, 4,
-     "Turn the serial port and its console off (sudo raspi-config, Interface Options)"},
-    {"I2S sound", 18, 21, 2,
-     "Remove the sound board's dtoverlay line from /boot/firmware/config.txt"},
-    {"I2S sound", 18, 21, 4,
-     "Remove the sound board's dtoverlay line from /boot/firmware/config.txt"},
+} peripheral;
+
+static const peripheral spi = {
+    "SPI", 7, 11, 1 << 0, 1 << HUB75_BCM_ALT0, "Set dtparam=spi=off in /boot/firmware/config.txt"};
+
+/* The first that fits. */
+static const peripheral *const peripherals[] = {
+    &spi,
+    &(const peripheral){"I2C", 2, 3, 1 << 3, 1 << HUB75_BCM_ALT0,
+                        "Set dtparam=i2c_arm=off in /boot/firmware/config.txt"},
+    /* On a board with Bluetooth the serial port is the mini UART, which is ALT5. */
+    &(const peripheral){
+        "the UART", 14, 15, 1 << 4, 1 << HUB75_BCM_ALT0 | 1 << HUB75_BCM_ALT5,
+        "Turn the serial port and its console off (sudo raspi-config, Interface Options)"},
+    &(const peripheral){"I2S sound", 18, 21, 1 << 2 | 1 << 4, 1 << HUB75_BCM_ALT0,
+                        "Remove the sound board's dtoverlay line from /boot/firmware/config.txt"},
+    &(const peripheral){
+        "another peripheral", FIRST_FREE_PIN, 27, ~0U, ~0U,
+        "The command pinctrl names it. Remove its line from /boot/firmware/config.txt"},
+    &(const peripheral){"a part of this board, such as its network or SD card,", 28, HUB75_MAX_GPIO,
+                        ~0U, ~0U,
+                        "Use fewer ports (parallel); or, on a Compute Module, free the pin in "
+                        "/boot/firmware/config.txt"},
 };
 
 /* 1-Wire uses its pin as a plain GPIO, so only the device tree shows it. */
@@ -32,8 +48,11 @@ static hub75_pins one_wire_pins(void)
     char pattern[PATH_MAX];
     glob_t found;
     hub75_pins pins = 0;
-    if (glob(hub75_system_path("/proc/device-tree/onewire*/gpios", pattern), 0, NULL, &found) != 0)
+    /* The module alone holds no pin. It is only a hint, for when the tree is hidden. */
+    if (!hub75_system_exists("/proc/device-tree/compatible"))
         return hub75_system_exists("/sys/module/w1_gpio") ? HUB75_PIN(4) : 0;
+    if (glob(hub75_system_path("/proc/device-tree/onewire*/gpios", pattern), 0, NULL, &found) != 0)
+        return 0;
     for (size_t i = 0; i < found.gl_pathc; i++) {
         unsigned char cells[16]; /* big-endian: controller, pin, flags */
         if (hub75_system_read(strstr(found.gl_pathv[i], "/proc/device-tree/"), (char *)cells,
@@ -43,6 +62,41 @@ static hub75_pins one_wire_pins(void)
     }
     globfree(&found);
     return pins;
+}
+
+/* Plain pins, and the functions that LED drivers leave behind when they end. */
+static bool is_free(bool rp1, int pin, int function)
+{
+    if (rp1)
+        return function < 0 || function == HUB75_RP1_FUNCTION_NONE ||
+               function == HUB75_RP1_FUNCTION_RIO || function == HUB75_RP1_FUNCTION_PIO ||
+               function == HUB75_RP1_FUNCTION_DPI;
+    return function == HUB75_BCM_INPUT || function == HUB75_BCM_OUTPUT ||
+           (function == HUB75_BCM_ALT2 && pin <= 27) || /* DPI */
+           (function == HUB75_BCM_ALT5 && pin == 18);   /* PWM, for OE */
+}
+
+/* The peripheral that a pin is switched to, or NULL. */
+static const peripheral *switched_to(const hub75_gpio *gpio, int pin)
+{
+    int function = hub75_gpio_function(gpio, pin);
+    if (is_free(gpio->rp1, pin, function))
+        return NULL;
+    for (int i = 0; i < HUB75_COUNT(peripherals); i++) {
+        const peripheral *other = peripherals[i];
+        if (pin >= other->first_pin && pin <= other->last_pin &&
+            (gpio->rp1 ? other->rp1_functions : other->bcm_functions) >> function & 1)
+            return other;
+    }
+    return NULL;
+}
+
+static const peripheral *holder_of(const hub75_gpio *gpio, int pin)
+{
+    /* The kernel drives SPI's chip selects as plain outputs. */
+    if ((pin == 7 || pin == 8) && switched_to(gpio, SPI_DATA_PIN) == &spi)
+        return &spi;
+    return switched_to(gpio, pin);
 }
 
 static bool refuse(hub75_error *error, int pin, const char *holder, const char *remedy)
@@ -70,11 +124,10 @@ bool hub75_gpio_check_free(const hub75_gpio *gpio, hub75_pins pins, hub75_error 
     if (one_wire)
         return refuse(error, hub75_first_pin(one_wire), "1-Wire",
                       "Remove dtoverlay=w1-gpio from /boot/firmware/config.txt");
-    for (const struct peripheral *other = peripherals;
-         other < peripherals + HUB75_COUNT(peripherals); other++)
-        for (int pin = other->first_pin; pin <= other->last_pin; pin++)
-            if (pins >> pin & 1 &&
-                hub75_gpio_function(gpio, pin) == (gpio->rp1 ? other->rp1_function : BCM_ALT0))
-                return refuse(error, pin, other->name, other->remedy);
+    for (; pins; pins &= pins - 1) {
+        const peripheral *other = holder_of(gpio, hub75_first_pin(pins));
+        if (other)
+            return refuse(error, hub75_first_pin(pins), other->name, other->remedy);
+    }
     return true;
 }

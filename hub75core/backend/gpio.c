@@ -15,17 +15,11 @@
 #include <unistd.h>
 
 enum {
-    RP1_FUNCTION_DPI = 1,
-    RP1_FUNCTION_RIO = 5,
     RP1_CTRL_FUNCTION = 0x1F,
     RP1_CTRL_OVERRIDES = 0xF000, /* of the level and of the output enable */
     RP1_PAD_SETTINGS = 0xFF,
     RP1_PAD_INPUT = 0x40,
     RP1_PAD_OUTPUT = RP1_PAD_INPUT | 0x11, /* 4 mA, fast edges; its level can still be read */
-
-    BCM_FUNCTION_INPUT = 0,
-    BCM_FUNCTION_OUTPUT = 1,
-    BCM_FUNCTION_DPI = 6,
 };
 
 static bool explain_open_failure(const char *path, hub75_error *error)
@@ -115,7 +109,8 @@ static void set_function(const hub75_gpio *gpio, size_t pin, uint32_t rp1_functi
                          uint32_t bcm_function)
 {
     if (gpio->rp1) {
-        modify(gpio, HUB75_RP1_PAD + 4 * pin, RP1_PAD_SETTINGS, RP1_PAD_OUTPUT);
+        if (bcm_function != HUB75_BCM_INPUT)
+            modify(gpio, HUB75_RP1_PAD + 4 * pin, RP1_PAD_SETTINGS, RP1_PAD_OUTPUT);
         modify(gpio, HUB75_RP1_CTRL + 8 * pin, RP1_CTRL_FUNCTION | RP1_CTRL_OVERRIDES,
                rp1_function);
     } else {
@@ -134,7 +129,7 @@ static void drive_to(const hub75_gpio *gpio, hub75_pins pins, size_t level_regis
     else if (pins >> 32)
         *hub75_gpio_register(gpio, level_register + 4) = (uint32_t)(pins >> 32);
     for (; pins; pins &= pins - 1)
-        set_function(gpio, (size_t)hub75_first_pin(pins), RP1_FUNCTION_RIO, BCM_FUNCTION_OUTPUT);
+        set_function(gpio, (size_t)hub75_first_pin(pins), HUB75_RP1_FUNCTION_RIO, HUB75_BCM_OUTPUT);
 }
 
 void hub75_gpio_drive(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels)
@@ -148,13 +143,13 @@ void hub75_gpio_make_inputs(hub75_gpio *gpio, hub75_pins pins)
     if (gpio->rp1 && pins)
         *hub75_gpio_register(gpio, HUB75_RP1_DRIVE_CLR) = (uint32_t)pins;
     for (; pins; pins &= pins - 1)
-        set_function(gpio, (size_t)hub75_first_pin(pins), RP1_FUNCTION_RIO, BCM_FUNCTION_INPUT);
+        set_function(gpio, (size_t)hub75_first_pin(pins), HUB75_RP1_FUNCTION_RIO, HUB75_BCM_INPUT);
 }
 
 void hub75_gpio_select_dpi(hub75_gpio *gpio, hub75_pins pins)
 {
     for (; pins; pins &= pins - 1)
-        set_function(gpio, (size_t)hub75_first_pin(pins), RP1_FUNCTION_DPI, BCM_FUNCTION_DPI);
+        set_function(gpio, (size_t)hub75_first_pin(pins), HUB75_RP1_FUNCTION_DPI, HUB75_BCM_ALT2);
 }
 
 int hub75_gpio_function(const hub75_gpio *gpio, int pin)

@@ -27,6 +27,20 @@ enum {
     HUB75_BCM_BYTES = 4096,
 };
 
+/* What a pin can be switched to. */
+enum {
+    HUB75_RP1_FUNCTION_DPI = 1,
+    HUB75_RP1_FUNCTION_RIO = 5,
+    HUB75_RP1_FUNCTION_PIO = 7,
+    HUB75_RP1_FUNCTION_NONE = 31,
+
+    HUB75_BCM_INPUT = 0,
+    HUB75_BCM_OUTPUT = 1,
+    HUB75_BCM_ALT5 = 2,
+    HUB75_BCM_ALT0 = 4,
+    HUB75_BCM_ALT2 = 6, /* DPI, on GPIO0 to GPIO27 */
+};
+
 #define HUB75_RP1_PINS (HUB75_PIN(28) - 1)
 
 /* Thread-safety: unsafe. */
@@ -51,13 +65,14 @@ int hub75_gpio_function(const hub75_gpio *gpio, int pin);
 /* Refuses pins that the chip lacks. */
 bool hub75_gpio_check_exist(bool rp1, hub75_pins pins, hub75_error *error);
 
-/* Refuses those too, and any that 1-Wire, SPI, I2C, I2S or the UART holds. */
+/* Refuses those too, and any that 1-Wire or a peripheral holds. */
 bool hub75_gpio_check_free(const hub75_gpio *gpio, hub75_pins pins, hub75_error *error);
 
 /* Makes `pins` plain outputs at `levels`, with no glitch; those that are high come first. On RP1
  * this also ends any override of their level. */
 void hub75_gpio_drive(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels);
 
+/* Their pulls stay as they are. */
 void hub75_gpio_make_inputs(hub75_gpio *gpio, hub75_pins pins);
 
 /* Hands `pins` to the display controller. */

@@ -2,6 +2,7 @@
 /* Starts and ends the guard process, which is tools/hub75-guard.c. */
 #include "backend/guardlink.h"
 #include "config.h"
+#include "scan/frame.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -144,6 +145,17 @@ hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, 
                "stay dark. Install gst-hub75 again.",
                program, strerror(failure));
     return NULL;
+}
+
+void hub75_guard_mind_wall(hub75_guard *guard, const hub75_wall *wall)
+{
+    hub75_guard_orders *orders = guard->orders;
+    orders->clk = wall->pins.clk;
+    orders->lat = wall->pins.lat;
+    orders->data = wall->data_pins;
+    orders->dark_data = hub75_dark_data(wall);
+    orders->latch_clocks = hub75_chips[wall->chip].latch_clocks;
+    atomic_store(&orders->columns, wall->wire_width);
 }
 
 void hub75_guard_stop(hub75_guard *guard)

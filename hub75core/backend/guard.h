@@ -3,6 +3,7 @@
 #pragma once
 
 #include "backend/gpio.h"
+#include "wall/wall.h"
 
 #include <stdatomic.h>
 
@@ -18,6 +19,10 @@ hub75_guard *hub75_guard_start(const hub75_gpio *gpio, hub75_pins high, hub75_pi
 /* The same, and the guard keeps `held_fd` open until it has darkened the pins for the last time. */
 hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, hub75_pins low,
                                        int held_fd, hub75_error *error);
+
+/* From now on the guard also latches black into `wall` before it ends. A reboot lets go of OE,
+ * which would light the row that is latched. Call it once the pins have been taken. */
+void hub75_guard_mind_wall(hub75_guard *guard, const hub75_wall *wall);
 
 /* Ends the guard, which darkens the pins a last time. Takes NULL. */
 void hub75_guard_stop(hub75_guard *guard);

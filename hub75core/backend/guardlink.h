@@ -17,4 +17,9 @@ typedef struct hub75_guard_orders {
     hub75_pins high, low;
     uint32_t rp1, register_bytes;
     hub75_vigil vigil;
+
+    /* For latching black. `columns` is set last, and is 0 while there are no panels. */
+    hub75_pins clk, lat, data, dark_data;
+    int latch_clocks;
+    atomic_int columns;
 } hub75_guard_orders;

@@ -14,7 +14,10 @@
 #include <sys/prctl.h>
 
 #define MEASURED_STORES 8192
-#define MEASURING_NS 30000000 /* long enough for the governor to raise the clock */
+#define MEASURING_NS 30000000
+/* Raspberry Pi OS has the governor look at the load only ten times a second. */
+#define GOVERNOR_PATIENCE_NS 500000000
+#define BREATH_NS 100000 /* RLIMIT_RTTIME kills a thread that never blocks */
 #define RATE_WINDOW_NS 1000000000
 
 struct hub75_scanner {
@@ -49,7 +52,7 @@ static void wait_for(sem_t *semaphore)
 }
 
 /* The quickest burst counts: padding for it keeps the clock below its limit at all times. */
-static int64_t measure_tick_ps(hub75_scanner *self)
+static int64_t quickest_burst_ns(hub75_scanner *self)
 {
     int64_t quickest = INT64_MAX, end = hub75_now_ns() + MEASURING_NS;
     for (int bursts = 0; bursts < 8 || hub75_now_ns() < end; bursts++) {
@@ -58,6 +61,20 @@ static int64_t measure_tick_ps(hub75_scanner *self)
         hub75_real_flush(&self->port);
         int64_t taken = hub75_now_ns() - start;
         quickest = HUB75_MIN(quickest, taken);
+    }
+    return quickest;
+}
+
+/* Up to the Pi 4, stores speed up with the processor's clock. The bursts are the load that makes
+ * the governor raise it, and the last round is begun at full speed. */
+static int64_t measure_tick_ps(hub75_scanner *self)
+{
+    int64_t quickest = INT64_MAX, end = hub75_now_ns() + GOVERNOR_PATIENCE_NS;
+    for (bool last = false; !last;) {
+        last = !hub75_system_is_slowed() || hub75_now_ns() >= end;
+        int64_t taken = quickest_burst_ns(self);
+        quickest = HUB75_MIN(quickest, taken);
+        hub75_sleep_ns(BREATH_NS);
     }
     int64_t tick_ps = HUB75_MAX(quickest * 1000 / MEASURED_STORES, 100);
     /* RP1's stores are paced by a crystal. Reading 24.99 ns would cost a third store a column. */
@@ -134,6 +151,7 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
         return false;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
     hub75_gpio_drive(&self->gpio, wall->all_pins, wall->pins.oe);
+    hub75_guard_mind_wall(self->guard, wall);
     self->port = (hub75_register_port){self->gpio.registers, self->chip->readable_register};
     return true;
 }
@@ -148,7 +166,7 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
     wait_for(&self->measured);
 
     /* Resting for longer than the kernel would stop us keeps it from ever doing so. */
-    double throttled = self->thread.realtime ? hub75_system_throttled_share() : 0;
+    double throttled = self->thread.realtime ? hub75_system_claimed_share(self->thread.core) : 0;
     double rest_share = HUB75_CLAMP(throttled + 0.015, HUB75_REST_SHARE, 0.9);
     hub75_pace pace;
     if (!hub75_stores_solve(self->chip, params, self->port.tick_ps, rest_share, &pace, schedule,

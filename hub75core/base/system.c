@@ -8,6 +8,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#define FAIR_SERVER_SHARE 0.05
+#define CPUFREQ "/sys/devices/system/cpu/cpu0/cpufreq/" /* a Pi's cores share one clock */
+
 const char *hub75_system_path(const char *path, char buffer[PATH_MAX])
 {
     const char *root = secure_getenv("HUB75_SYSROOT");
@@ -55,16 +58,34 @@ int hub75_system_isolated_core(void)
     return core;
 }
 
-double hub75_system_throttled_share(void)
+/* From 6.12 the old setting is still there, but only a starving task takes the core away. */
+static bool has_fair_server(void)
 {
     char release[64], *rest;
     hub75_system_read("/proc/sys/kernel/osrelease", release, sizeof release);
     long major = strtol(release, &rest, 10);
     long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
-    /* From 6.12 the setting is still there, but only a starving task takes the core away. */
-    if (major * 100 + minor >= 612)
+    return major * 100 + minor >= 612;
+}
+
+double hub75_system_throttled_share(void)
+{
+    if (has_fair_server())
         return 0;
     long runtime = hub75_system_number("/proc/sys/kernel/sched_rt_runtime_us", 950000);
     long period = hub75_system_number("/proc/sys/kernel/sched_rt_period_us", 1000000);
     return runtime < 0 || runtime >= period ? 0 : 1 - (double)runtime / (double)period;
+}
+
+double hub75_system_claimed_share(int core)
+{
+    if (!has_fair_server())
+        return hub75_system_throttled_share();
+    return core >= 0 && core == hub75_system_isolated_core() ? 0 : FAIR_SERVER_SHARE;
+}
+
+bool hub75_system_is_slowed(void)
+{
+    return hub75_system_number(CPUFREQ "scaling_cur_freq", LONG_MAX) <
+           hub75_system_number(CPUFREQ "scaling_max_freq", 0);
 }

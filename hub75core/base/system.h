@@ -24,3 +24,9 @@ int hub75_system_isolated_core(void);
 
 /* The share of each second for which the kernel stops a spinning real-time thread; 0 if none. */
 double hub75_system_throttled_share(void);
+
+/* The same for a thread on `core` (-1: any) while other tasks want every core. */
+double hub75_system_claimed_share(int core);
+
+/* Whether the governor has the processor below its highest clock. */
+bool hub75_system_is_slowed(void);

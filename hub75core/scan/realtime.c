@@ -81,6 +81,7 @@ bool hub75_realtime_start(hub75_realtime_thread *thread, void *(*body)(void *), 
         core = -1; /* the isolated core is outside our cpuset */
         failure = create(&thread->id, body, user, core, priority);
     }
+    thread->core = core;
     thread->realtime = priority && !failure;
     if (failure == EPERM && priority) {
         failure = create(&thread->id, body, user, core, 0);

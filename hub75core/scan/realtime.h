@@ -9,6 +9,7 @@
 typedef struct hub75_realtime_thread {
     pthread_t id;
     bool realtime; /* it got SCHED_FIFO */
+    int core;      /* -1 if it is bound to none */
 } hub75_realtime_thread;
 
 /* Runs `body` with every signal blocked, on core `cpu` at SCHED_FIFO `priority`; -1 chooses either,

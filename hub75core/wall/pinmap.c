@@ -31,6 +31,8 @@ const hub75_pinmap hub75_pinmaps[] = {
         .lat = P(21),
         .address = {P(22), P(26), P(27), P(20), P(24)},
         .data = {PORT(5, 13, 6, 12, 16, 23)},
+        /* The board may have the bridge, and other maps leave GPIO18 driven high. */
+        .bridged = P(18),
     },
     {
         .name = "adafruit-hat-pwm",

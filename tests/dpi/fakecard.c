@@ -56,7 +56,7 @@ typedef struct dumb {
 static atomic_int card_fd = -1;
 static struct {
     char path[PATH_MAX], words[256];
-    bool master, gamma;
+    bool master, gamma, probed;
     dumb buffers[4];
     unsigned buffer_count, calls, flips, frames;
     struct drm_mode_modeinfo mode;
@@ -171,6 +171,7 @@ static int get_connector(struct drm_mode_get_connector *connector)
 {
     const bool dpi = connector->connector_id == DPI_CONNECTOR;
     connector->connector_type = dpi ? DRM_MODE_CONNECTOR_DPI : DRM_MODE_CONNECTOR_HDMIA;
+    card.probed |= dpi && card.master && !connector->count_modes;
     connector->count_modes = connector->count_props = 0;
     give_ids(connector->encoders_ptr, &connector->count_encoders,
              (uint32_t[]){dpi ? DPI_ENCODER : HDMI_ENCODER}, 1);
@@ -270,6 +271,10 @@ static int set_crtc(const struct drm_mode_crtc *set)
         mode->vsync_start <= mode->vdisplay || mode->vsync_end <= mode->vsync_start ||
         mode->vtotal <= mode->vsync_end)
         return broke("timing", EINVAL);
+    if (mode->hsync_end - mode->hsync_start > 1 && mode->htotal == mode->hsync_end)
+        return broke("long-sync-without-back-porch", EINVAL);
+    if (!card.probed)
+        return broke("bus-format-unknown", EINVAL);
     if (has("no-mode"))
         return EINVAL;
     card.mode = *mode;

@@ -1,3 +1,8 @@
+test('claimed-share', executable('test-claimed-share', 'test-claimed-share.c',
+  include_directories: test_inc,
+  dependencies: core_dep,
+))
+
 if drm_dep.found()
   test('dpi-lines', executable('test-lines', 'test-lines.c',
     include_directories: test_inc,

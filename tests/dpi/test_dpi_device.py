@@ -141,6 +141,12 @@ def test_a_card_that_fails(tmp_path, sink, pins, high, card, complaint):
     assert at_rest(pi, pins, high) if pi.events("mode") else pi.pins("dpi") == 0
 
 
+def test_a_chip_select_of_spi_is_refused(tmp_path):
+    pi = Pi(tmp_path, 4)
+    pi.registers.write_bytes(np.array([0o4110000000, 0o44] + [0] * 1022, np.uint32).tobytes())
+    assert "dtparam=spi=off" in refusal(f"{MOVING} ! ws281xsink pins=8", env=pi.env)
+
+
 def test_device_names_the_card(tmp_path):
     pi = Pi(tmp_path)
     launch(f"{MOVING} num-buffers=1 ! {WALL} device={pi.card}", env=pi.env)
@@ -163,5 +169,5 @@ def test_the_doctor_prints_the_mode_that_the_sink_sets(tmp_path, model):
     assert "has a DPI connector, and is free" in advice and not pi.events("mode")
     launch(f"{MOVING} num-buffers=1 ! {WALL}", env=pi.env)
     mode = pi.mode()
-    assert (f"dtparam=clock-frequency={mode.khz}000,hactive={mode.width},hsync=1,"
+    assert (f"dtparam=clock-frequency={mode.khz}000,hactive={mode.width},hbp=0,"
             f"vactive={mode.height},vbp=1\n") in advice

@@ -3,6 +3,7 @@
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -63,6 +64,13 @@ def has_ended(pid):
         return Path(f"/proc/{pid}/stat").read_text().split()[2] == "Z"
     except OSError:
         return True
+
+
+def switch(board, pin, function):
+    if board.rp1:
+        board.words[1 + 2 * pin], board.words[0x8001 + pin] = function, 0x56
+    else:
+        board.words[pin // 10] |= function << pin % 10 * 3
 
 
 def stays_dark(board):
@@ -182,11 +190,11 @@ def test_only_our_pins_are_changed_on_a_pi_5(tmp_path):
 
 def test_only_our_pins_are_changed_on_a_pi_4(tmp_path):
     board = Board(tmp_path, 4)
-    board.words[:6] = 0o3333333333
+    board.words[:6] = 0o6666666666
     launch(f"{BRIEF} gpio-mapping=adafruit-hat-pwm rows=32", env=board.env)
     outputs = {18, 17, 21, 22, 26, 27, 20, 5, 13, 6, 12, 16, 23}
     functions = [board.words[pin // 10] >> pin % 10 * 3 & 7 for pin in range(54)]
-    assert functions == [1 if pin in outputs else 0 if pin == 4 else 3 for pin in range(54)]
+    assert functions == [1 if pin in outputs else 0 if pin == 4 else 6 for pin in range(54)]
     assert set(np.flatnonzero(board.words[6:]) + 6) <= {0x1C // 4, 0x28 // 4}
 
 
@@ -197,18 +205,78 @@ def test_only_our_pins_are_changed_on_a_pi_4(tmp_path):
         (5, 15, 4, "serial port"),
         (4, 9, 4, "dtparam=spi=off"),
         (4, 15, 4, "serial port"),
+        (4, 15, 2, "serial port"),
+        (4, 9, 3, "pinctrl"),
+        (5, 9, 2, "pinctrl"),
     ],
 )
 def test_a_pin_that_a_peripheral_has_is_refused(tmp_path, model, pin, function, words):
     board = Board(tmp_path, model)
-    if board.rp1:
-        board.words[1 + 2 * pin], board.words[0x8001 + pin] = function, 0x56
-    else:
-        board.words[pin // 10] = function << pin % 10 * 3
+    switch(board, pin, function)
     before = board.words.copy()
     output = refusal(BRIEF, env=board.env)
     assert f"GPIO{pin}" in output and words in output and (board.words == before).all()
     launch(f"{BRIEF} gpio-mapping=adafruit-hat", env=board.env)
+
+
+@pytest.mark.parametrize("model, pin, function", [(4, 18, 2), (4, 9, 6), (5, 9, 7), (5, 9, 1)])
+def test_what_other_led_drivers_leave_behind_is_no_clash(tmp_path, model, pin, function):
+    board = Board(tmp_path, model)
+    switch(board, pin, function)
+    launch(BRIEF, env=board.env)
+
+
+def test_the_boards_own_pins_are_refused(tmp_path):
+    board = Board(tmp_path, 3)
+    wall = f"{BRIEF} gpio-mapping=compute-module"
+    switch(board, 34, 7)  # Wi-Fi
+    assert "GPIO34" in refusal(f"{wall} parallel=5", env=board.env)
+    launch(f"{wall} parallel=4", env=board.env)
+
+
+@pytest.mark.parametrize("model", [5, 4])
+def test_the_adafruit_hat_may_have_the_bridge_whichever_map_is_named(tmp_path, model):
+    board = Board(tmp_path, model)
+    launch(BRIEF, env=board.env)
+    if board.rp1:
+        board.words[0x8001 + 18] = 0x5A
+    launch(f"{BRIEF} gpio-mapping=adafruit-hat", env=board.env)
+    if board.rp1:
+        assert board.words[0x13004 // 4] == 1 << 18 and board.words[0x8001 + 18] == 0x5A
+    else:
+        assert board.words[1] >> 24 & 7 == 0
+
+
+def test_the_one_wire_module_counts_only_where_the_device_tree_is_hidden(tmp_path):
+    board = Board(tmp_path)
+    board.write("sys/module/w1_gpio/refcnt", "0")
+    launch(BRIEF, env=board.env)
+    shutil.rmtree(board.root / "proc/device-tree")
+    assert "dtoverlay=w1-gpio" in refusal(f"{BRIEF} backend=rio", env=board.env)
+
+
+@pytest.mark.parametrize("model, revision", [(5, "d04170"), (4, "c03111"), (1, "000e")])
+def test_a_pi_is_known_inside_a_container(tmp_path, model, revision):
+    board = Board(tmp_path, model)
+    shutil.rmtree(board.root / "proc/device-tree")
+    board.write(
+        "proc/cpuinfo",
+        f"processor\t: 0\nCPU revision\t: 1\n\nRevision\t: {revision}\nSerial\t\t: 1\n"
+        f"Model\t\t: Raspberry Pi {model} Model B\n",
+    )
+    launch(BRIEF, env=board.env)
+    assert board.is_dark()
+
+
+def test_the_speed_of_stores_is_not_taken_from_a_slowed_processor(tmp_path, monkeypatch):
+    board = Board(tmp_path, 4)
+    monkeypatch.setenv("HUB75_SYSROOT", str(board.root))
+    board.write("sys/devices/system/cpu/cpu0/cpufreq/scaling_max_freq", "1800000\n")
+    board.write("sys/devices/system/cpu/cpu0/cpufreq/scaling_cur_freq", "600000\n")
+    with Playing(WHITE, Gst.State.NULL) as playing:
+        start = time.monotonic()
+        playing.settle(Gst.State.READY)
+        assert time.monotonic() - start >= 0.5
 
 
 @pytest.mark.parametrize("pin, refused", [(4, True), (26, False)])

@@ -237,6 +237,9 @@ static bool clear_colour_correction(hub75_kms *kms, hub75_error *error)
 bool hub75_kms_prepare(hub75_kms *kms, const hub75_dpi_mode *mode, hub75_error *error)
 {
     kms->mode = *mode;
+    /* Only a probe tells the driver of the overlay's 24 bits. Without a console there has been
+     * none, and it would send 18, on other pins. */
+    drmModeFreeConnector(drmModeGetConnector(kms->fd, kms->connector));
     return make_buffer(kms, &kms->buffers[0], error) && make_buffer(kms, &kms->buffers[1], error);
 }
 
@@ -248,12 +251,13 @@ const hub75_dpi_buffer *hub75_kms_back(const hub75_kms *kms)
 static bool set_mode(hub75_kms *kms, uint32_t framebuffer, hub75_error *error)
 {
     const hub75_dpi_mode *mode = &kms->mode;
-    /* vc4 needs a front porch of one line to signal the end of a frame. */
+    /* vc4 needs a front porch of one line to signal the end of a frame. RP1 counts the sync as
+     * part of the back porch, which its driver turns off unless it is longer than the sync. */
     drmModeModeInfo info = {
         .clock = (uint32_t)mode->clock_khz,
         .hdisplay = (uint16_t)mode->width,
         .hsync_start = (uint16_t)mode->width,
-        .hsync_end = (uint16_t)(mode->width + mode->line_gap),
+        .hsync_end = (uint16_t)(mode->width + 1),
         .htotal = (uint16_t)(mode->width + mode->line_gap),
         .vdisplay = (uint16_t)mode->height,
         .vsync_start = (uint16_t)(mode->height + 1),

@@ -26,9 +26,9 @@ void hub75_dpi_config_lines(const hub75_dpi_mode *mode, hub75_pins high, char *t
     size_t used = (size_t)snprintf(text, size,
                                    "dtoverlay=vc4-kms-v3d\n"
                                    "dtoverlay=hub75-dpi\n"
-                                   "dtparam=clock-frequency=%d000,hactive=%d,hsync=%d,vactive=%d,"
+                                   "dtparam=clock-frequency=%d000,hactive=%d,hbp=%d,vactive=%d,"
                                    "vbp=%d",
-                                   mode->clock_khz, mode->width, mode->line_gap, mode->height,
+                                   mode->clock_khz, mode->width, mode->line_gap - 1, mode->height,
                                    mode->frame_gap - 2);
     for (; high && used < size; high &= high - 1)
         used +=

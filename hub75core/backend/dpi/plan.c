@@ -174,5 +174,6 @@ hub75_dpi_screen_params hub75_dpi_wall_screen(const hub75_output_params *params,
                                      .mode = *mode,
                                      .pins = params->wall->all_pins,
                                      .high = params->wall->pins.oe,
-                                     .inputs = params->wall->pins.bridged};
+                                     .inputs = params->wall->pins.bridged,
+                                     .wall = params->wall};
 }

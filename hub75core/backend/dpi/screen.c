@@ -95,6 +95,8 @@ static bool open_hardware(hub75_dpi_screen *screen, const hub75_dpi_screen_param
     /* While the guard holds the card, the console cannot come back onto the pins. */
     screen->guard = hub75_guard_start_holding(gpio, params->high, params->pins & ~params->high,
                                               hub75_kms_descriptor(screen->kms), error);
+    if (screen->guard && params->wall)
+        hub75_guard_mind_wall(screen->guard, params->wall);
     return screen->guard && hub75_kms_prepare(screen->kms, &params->mode, error);
 }
 

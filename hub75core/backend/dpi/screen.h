@@ -3,6 +3,7 @@
 #pragma once
 
 #include "backend/dpi/mode.h"
+#include "wall/wall.h"
 
 typedef struct hub75_dpi_screen_params {
     hub75_board board;
@@ -10,8 +11,9 @@ typedef struct hub75_dpi_screen_params {
     const char *capture; /* unless NULL, write this file and touch no hardware */
     hub75_dpi_mode mode;
     hub75_pins pins;
-    hub75_pins high;   /* those that rest high; the others rest low */
-    hub75_pins inputs; /* further pins, which must not be driven */
+    hub75_pins high;        /* those that rest high; the others rest low */
+    hub75_pins inputs;      /* further pins, which must not be driven */
+    const hub75_wall *wall; /* the panels on the pins; NULL for other LEDs */
 } hub75_dpi_screen_params;
 
 /* Thread-safety: unsafe. */
