@@ -82,14 +82,6 @@ def test_the_package_alone_plays(player, item):
     assert_shows_a_picture(player.home / "played.vcd")
 
 
-def test_the_group_gpio_gets_real_time_priority(player):
-    if run("prlimit", "--rtprio=90", "true", check=False).returncode:
-        pytest.skip("the limit cannot be raised here")
-    ask = "prlimit --rtprio=0 su - pi -c hub75-doctor\\ backend=rio || true"
-    assert "Not allowed" in player.as_root(ask)
-    assert "Priority up to 90" in player.as_root(f"usermod -aG gpio pi; {ask}")
-
-
 def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
     need("qemu-system-x86_64", "mke2fs")
     disks = sorted(Path("/boot").glob("initrd.img-*-amd64"))
@@ -111,11 +103,13 @@ def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
         "systemd.unit=check.service", timeout=HOUR).stdout
     (tmp_path / "disk").unlink()
     print(console)
+    assert "home directory" not in console
     facts = dict(re.findall(r"fact: (\S+) = (.*)", console))
     assert int(facts.pop("user")) > 0
     assert facts == {
-        "installed": "disabled inactive", "priority": "90", "stopped": "success dark",
-        "killed": "signal dark", "hung": "timeout dark", "killed-with-guard": "signal dark"}
+        "installed": "disabled inactive", "limit": "0", "limit-in-gpio": "90", "priority": "90",
+        "stopped": "success dark", "killed": "signal dark", "hung": "timeout dark",
+        "killed-with-guard": "signal dark"}
 
 
 def test_arm64_gives_the_same_pins(fresh):
