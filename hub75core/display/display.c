@@ -179,6 +179,8 @@ bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub7
 
 int64_t hub75_display_delay_ns(const hub75_display *display)
 {
+    if (display->backend->delay_ns)
+        return display->backend->delay_ns;
     int64_t period = hub75_schedule_ns(&display->full, display->full.period);
     return display->backend->takes_whole_periods ? period : period / 2;
 }

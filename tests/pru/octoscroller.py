@@ -75,6 +75,8 @@ class Firmware(threading.Thread):
         return self.memory[number * BANK_BYTES:(number + 1) * BANK_BYTES]
 
     def run(self):
+        greetings = select.poll()
+        greetings.register(self.channel, select.POLLIN)
         bank = 0
         while not self.ending:
             at_start = self.bank(bank) if self.playing else None
@@ -87,7 +89,7 @@ class Firmware(threading.Thread):
                 self.control[self.COUNT] += 16 * self.playing
             self.torn += bool(self.flips) and self.playing and self.bank(bank) != at_start
             bank = int(self.control[self.READY]) % 2
-            if select.select([self.channel], [], [], 0)[0] and os.read(self.channel, 512):
+            if greetings.poll(0) and os.read(self.channel, 512):
                 os.write(self.channel, self.reply)
 
     def unload(self):

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from pru.octoscroller import BANK_BYTES, decode
-from support import launch, reference, refusal, to_light
+from support import gst, launch, reference, refusal, to_light
 from support.pins import grey_codes, raw_source
 
 
@@ -100,3 +100,12 @@ def test_a_smaller_wall_uses_the_first_connectors(tmp_path):
 def test_what_it_cannot_do_is_refused(settings, cause):
     assert cause in refusal(
         f"videotestsrc num-buffers=1 ! hub75sink backend=pru capture=/dev/null {settings}")
+
+
+@pytest.mark.parametrize("depth", [8, 6, 3])
+def test_sound_waits_one_bank_for_the_picture(depth):
+    Gst = gst()
+    sink = Gst.parse_launch(f"hub75sink backend=pru capture=/dev/null bit-depth={depth}")
+    assert sink.set_state(Gst.State.READY) == Gst.StateChangeReturn.SUCCESS
+    sink.set_state(Gst.State.NULL)
+    assert sink.props.render_delay / Gst.SECOND == pytest.approx(256 / 2100, rel=1e-4)

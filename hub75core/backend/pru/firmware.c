@@ -195,8 +195,9 @@ bool hub75_pru_firmware_open(hub75_pru_firmware *firmware, const char *device, i
         .patience_ms = patience_ms,
     };
     uint32_t address = 0;
+    /* We have permission, so EACCES is the driver's answer to a second user. */
     if (firmware->channel < 0 || flock(firmware->channel, LOCK_EX | LOCK_NB) < 0)
-        fail_to_open(path, errno, START_FIRMWARE, error);
+        fail_to_open(path, errno == EACCES ? EBUSY : errno, START_FIRMWARE, error);
     else if (greet(firmware, path, &address, error) && map_memory(firmware, address, error) &&
              await_frame(firmware, error))
         return true;
