@@ -103,9 +103,13 @@ load_lut (GstHub75Tonemap *self, hub75_error *error)
     return FALSE;
   GST_DEBUG_OBJECT (self, "table: %s", path ? path : data ? "lut-data" : "none");
   GST_OBJECT_LOCK (self);
-  hub75_lut *unused = self->next_lut;
-  self->next_lut = lut;
-  self->lut_changed = TRUE;
+  hub75_lut *unused = lut;
+  /* Unless another thread has asked for another table meanwhile. */
+  if (g_strcmp0 (path, self->lut_path) == 0 && g_strcmp0 (data, self->lut_data) == 0) {
+    unused = self->next_lut;
+    self->next_lut = lut;
+    self->lut_changed = TRUE;
+  }
   GST_OBJECT_UNLOCK (self);
   hub75_lut_destroy (unused);
   return TRUE;

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """A user's own .cube tables."""
+import threading
+
 import numpy as np
 import pytest
 
@@ -108,6 +110,18 @@ def test_an_application_changes_tables_while_playing(tmp_path):
         assert "lut-data, line 1" in chain.messages(Gst.MessageType.WARNING)[0]
         chain["it"].props.lut_data = None
         assert np.allclose(chain.push(picture), picture / 255) and chain.passed_through
+
+
+def test_the_table_that_was_set_last_wins_over_one_that_is_still_being_read(tmp_path):
+    path = str(saved(tmp_path, "LUT_3D_SIZE 65\n" + "0.000000 0.000000 0.000000\n" * 65 ** 3))
+    with Chain("hub75tonemap name=it") as chain:
+        reader = threading.Thread(target=chain["it"].set_property, args=("lut", path))
+        reader.start()
+        while chain["it"].props.lut != path:
+            pass
+        chain["it"].props.lut = None
+        reader.join()
+        assert chain.push(flat(255)).min() == 1
 
 
 @pytest.mark.slow
