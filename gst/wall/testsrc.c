@@ -107,10 +107,12 @@ static gboolean
 gst_hub75_test_src_do_seek (GstBaseSrc *base, GstSegment *segment)
 {
   GstHub75TestSrc *self = GST_HUB75_TEST_SRC (base);
+  if (segment->rate < 0)
+    return FALSE;
   segment->time = segment->start;
   self->origin = segment->position;
   self->frames = 0;
-  return segment->rate > 0;
+  return TRUE;
 }
 
 static void

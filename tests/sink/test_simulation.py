@@ -14,6 +14,7 @@ from PIL import Image
 
 from support import launch, refusal, to_light
 from support.pins import raw_source
+from support.playing import Gst, Playing
 
 PICTURE = np.random.default_rng(6).integers(0, 256, (16, 32, 3), dtype=np.uint8)
 
@@ -154,3 +155,13 @@ def test_a_terminal_that_takes_nothing_does_not_hang_the_pipeline():
 
 def test_without_a_terminal_it_says_so_once():
     assert launch("hub75testsrc num-buffers=3 ! hub75sink").stdout.count("no terminal") == 1
+
+
+def test_a_refused_seek_leaves_the_test_source_where_it_was():
+    with Playing("hub75testsrc ! appsink name=sink sync=false max-buffers=1") as playing:
+        times = [playing["sink"].emit("pull-sample").get_buffer().pts for _ in range(2)]
+        assert not playing.pipeline.seek(
+            -1, Gst.Format.TIME, Gst.SeekFlags.FLUSH, Gst.SeekType.SET, 0, Gst.SeekType.SET,
+            1000 * Gst.SECOND
+        )
+        assert times[1] < playing["sink"].emit("pull-sample").get_buffer().pts < Gst.SECOND
