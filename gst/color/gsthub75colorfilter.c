@@ -363,6 +363,7 @@ gst_hub75_color_filter_class_init (GstHub75ColorFilterClass *klass)
   base_class->transform_caps = transform_caps;
   base_class->fixate_caps = fixate_caps;
   base_class->submit_input_buffer = submit_input_buffer;
+  base_class->transform = gst_hub75_filter_transform;
   base_class->sink_event = sink_event;
   base_class->stop = stop;
   base_class->transform_ip_on_passthrough = FALSE;

@@ -173,3 +173,57 @@ gst_hub75_fitting_clear (GstHub75Fitting *fitting)
     gst_video_frame_unmap (&fitting->unpacked);
   *fitting = (GstHub75Fitting){0};
 }
+
+gboolean
+gst_hub75_frame_map (
+    GstVideoFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GError **error)
+{
+  if (!gst_video_frame_map (frame, info, buffer, GST_MAP_READ)) {
+    g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+        "A buffer of %" G_GSIZE_FORMAT
+        " bytes is not a %s frame of %dx%d, which has %" G_GSIZE_FORMAT
+        ". Make the caps say what is sent; rawvideoparse cuts a stream of bytes into frames.",
+        gst_buffer_get_size (buffer), GST_VIDEO_INFO_NAME (info), info->width, info->height,
+        info->size);
+    return FALSE;
+  }
+  /* Hardware decoders give the coded size in the meta, such as 1088 rows for 1080. */
+  frame->info.width = info->width;
+  frame->info.height = info->height;
+  return TRUE;
+}
+
+GstFlowReturn
+gst_hub75_filter_transform (GstBaseTransform *base, GstBuffer *in, GstBuffer *out)
+{
+  GstVideoFilter *filter = GST_VIDEO_FILTER (base);
+  GstVideoFrame from, to;
+  g_autoptr (GError) error = NULL;
+  if (!filter->negotiated)
+    return GST_FLOW_NOT_NEGOTIATED;
+  if (gst_buffer_get_size (in) == 0) {
+    /* It marks a gap, on which a sink can preroll. */
+    if (GST_BUFFER_PTS_IS_VALID (in))
+      gst_pad_push_event (
+          base->srcpad, gst_event_new_gap (GST_BUFFER_PTS (in), GST_BUFFER_DURATION (in)));
+    return GST_BASE_TRANSFORM_FLOW_DROPPED;
+  }
+  if (!gst_hub75_frame_map (&from, &filter->in_info, in, &error)) {
+    GST_ELEMENT_ERROR (base, STREAM, FORMAT, ("%s", error->message), (NULL));
+    return GST_FLOW_ERROR;
+  }
+  GstFlowReturn flow = GST_FLOW_ERROR;
+  if (gst_video_frame_map (
+          &to, &filter->out_info, out, GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
+    to.info.width = filter->out_info.width;
+    to.info.height = filter->out_info.height;
+    flow = GST_VIDEO_FILTER_GET_CLASS (filter)->transform_frame (filter, &from, &to);
+    gst_video_frame_unmap (&to);
+  } else {
+    GST_ELEMENT_ERROR (base, RESOURCE, WRITE,
+        ("Cannot write to the buffers from downstream. Put videoconvert after this element."),
+        (NULL));
+  }
+  gst_video_frame_unmap (&from);
+  return flow;
+}

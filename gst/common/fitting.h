@@ -4,6 +4,7 @@
 
 #include "fit/fitter.h"
 
+#include <gst/video/gstvideofilter.h>
 #include <gst/video/video.h>
 
 /* Everything that it takes. */
@@ -29,3 +30,11 @@ gboolean gst_hub75_fitting_run (GstHub75Fitting *fitting, const GstVideoFrame *f
     GError **error);
 
 hub75_orientation gst_hub75_orientation (GstVideoOrientationMethod method);
+
+/* Maps for reading the picture that `info` describes, without any padding that its meta counts. */
+gboolean gst_hub75_frame_map (
+    GstVideoFrame *frame, const GstVideoInfo *info, GstBuffer *buffer, GError **error);
+
+/* A GstVideoFilter's `transform`. The base class's own hands on an unwritten frame when it cannot
+ * map the input; this one drops an empty buffer, and posts an error for a short one. */
+GstFlowReturn gst_hub75_filter_transform (GstBaseTransform *base, GstBuffer *in, GstBuffer *out);

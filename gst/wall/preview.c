@@ -310,6 +310,7 @@ gst_hub75_preview_class_init (GstHub75PreviewClass *klass)
   base_class->propose_allocation = gst_hub75_preview_propose_allocation;
   base_class->query = gst_hub75_preview_query;
   base_class->sink_event = gst_hub75_preview_sink_event;
+  base_class->transform = gst_hub75_filter_transform;
   base_class->transform_meta = NULL;
   GST_VIDEO_FILTER_CLASS (klass)->set_info = gst_hub75_preview_set_info;
   GST_VIDEO_FILTER_CLASS (klass)->transform_frame = gst_hub75_preview_transform_frame;

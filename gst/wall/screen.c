@@ -5,6 +5,8 @@
 #include "common/parse.h"
 #include "common/wallquery.h"
 
+#include <string.h>
+
 #define RGB_FORMATS                                                                                \
   "{ RGBx, BGRx, xRGB, xBGR, RGB, BGR, RGBA, BGRA, ARGB, ABGR, RGBA64_LE, ARGB64 }"
 
@@ -27,6 +29,7 @@ gst_hub75_screen_init (GstHub75Screen *screen, GstElement *element)
 {
   screen->element = element;
   screen->warnings = g_ptr_array_new_with_free_func (g_free);
+  screen->bad_flags = g_hash_table_new_full (NULL, NULL, NULL, (GDestroyNotify) g_error_free);
   g_mutex_init (&screen->lock);
 }
 
@@ -35,7 +38,7 @@ gst_hub75_screen_finalize (GstHub75Screen *screen)
 {
   gst_hub75_settings_clear (&screen->given);
   gst_hub75_settings_clear (&screen->in_force);
-  g_clear_error (&screen->bad_flag);
+  g_hash_table_unref (screen->bad_flags);
   g_ptr_array_unref (screen->warnings);
   g_mutex_clear (&screen->lock);
 }
@@ -63,9 +66,13 @@ gst_hub75_screen_get (GstHub75Screen *screen, GstHub75Setting setting, GValue *v
 void
 gst_hub75_screen_set_peer_flag (GstHub75Screen *screen, const gchar *name, const gchar *value)
 {
+  GError *error = NULL;
+  gpointer key = GUINT_TO_POINTER (g_quark_from_string (name));
   GST_OBJECT_LOCK (screen->element);
-  gst_hub75_settings_parse (
-      &screen->given, name, value, screen->bad_flag ? NULL : &screen->bad_flag);
+  if (gst_hub75_settings_parse (&screen->given, name, value, &error))
+    g_hash_table_remove (screen->bad_flags, key);
+  else
+    g_hash_table_insert (screen->bad_flags, key, error);
   screen->rewired = TRUE;
   GST_OBJECT_UNLOCK (screen->element);
 }
@@ -77,27 +84,45 @@ queue_warning (void *user, const char *message)
   g_ptr_array_add (screen->warnings, g_utf8_make_valid (message, -1));
 }
 
-/* Lets go of `lock`, and then posts the warnings so far and `error`, which it takes. */
+/* Takes `error`. */
+static void
+post_error (GstElement *element, GError *error)
+{
+  if (!error)
+    return;
+  gboolean of_file = error->domain == G_FILE_ERROR;
+  gint file_code = error->code == G_FILE_ERROR_NOENT ? GST_RESOURCE_ERROR_NOT_FOUND
+                                                     : GST_RESOURCE_ERROR_OPEN_READ;
+  gst_element_message_full (element, GST_MESSAGE_ERROR,
+      of_file ? GST_RESOURCE_ERROR : error->domain, of_file ? file_code : error->code,
+      g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
+  g_error_free (error);
+}
+
+/* Lets go of `lock`, and then posts the news so far and `error`, which it takes. */
 static gboolean
 unlock_and_post (GstHub75Screen *screen, GError *error)
 {
   gsize count = 0;
   g_autofree gchar **warnings =
       screen->warnings->len ? (gchar **) g_ptr_array_steal (screen->warnings, &count) : NULL;
+  GError *unposted = g_steal_pointer (&screen->unposted);
   g_mutex_unlock (&screen->lock);
   for (gsize i = 0; i < count; i++)
     gst_element_message_full (screen->element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR,
         GST_RESOURCE_ERROR_SETTINGS, warnings[i], NULL, __FILE__, GST_FUNCTION, __LINE__);
-  if (!error)
-    return TRUE;
-  gboolean of_file = error->domain == G_FILE_ERROR;
-  gint file_code = error->code == G_FILE_ERROR_NOENT ? GST_RESOURCE_ERROR_NOT_FOUND
-                                                     : GST_RESOURCE_ERROR_OPEN_READ;
-  gst_element_message_full (screen->element, GST_MESSAGE_ERROR,
-      of_file ? GST_RESOURCE_ERROR : error->domain, of_file ? file_code : error->code,
-      g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
-  g_error_free (error);
-  return FALSE;
+  const gboolean well = !error;
+  post_error (screen->element, unposted);
+  post_error (screen->element, error);
+  return well;
+}
+
+static void
+post_news (GstElement *element, gpointer user)
+{
+  GstHub75Screen *screen = user;
+  g_mutex_lock (&screen->lock);
+  unlock_and_post (screen, NULL);
 }
 
 static void
@@ -106,6 +131,30 @@ let_go_of_frame (GstHub75Screen *screen)
   if (screen->held.buffer)
     gst_video_frame_unmap (&screen->held);
   screen->held.buffer = NULL;
+  screen->borrowed = FALSE;
+}
+
+void
+gst_hub75_screen_give_back (GstHub75Screen *screen)
+{
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
+  if (!screen->borrowed)
+    return;
+  /* Not gst_buffer_copy_deep(), whose metas may keep the original alive. */
+  GstVideoInfo info = screen->held.info, plain;
+  gst_video_info_set_interlaced_format (
+      &plain, info.finfo->format, info.interlace_mode, (guint) info.width, (guint) info.height);
+  memcpy (info.stride, plain.stride, sizeof info.stride);
+  memcpy (info.offset, plain.offset, sizeof info.offset);
+  info.size = plain.size;
+  GstVideoFrame copy;
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_allocate (NULL, info.size, NULL);
+  if (!buffer || !gst_video_frame_map (&copy, &info, buffer, GST_MAP_READWRITE))
+    return;
+  gst_video_frame_copy (&copy, &screen->held);
+  let_go_of_frame (screen);
+  screen->held = copy;
+  screen->needs_fitting = TRUE;
 }
 
 static gboolean
@@ -128,7 +177,8 @@ open_wall (GstHub75Screen *screen, const hub75_backend *backend, GError **error)
   g_auto (GstHub75Settings) given = {0};
   GST_OBJECT_LOCK (screen->element);
   gst_hub75_settings_merge (&given, &screen->given);
-  *error = g_steal_pointer (&screen->bad_flag);
+  g_autoptr (GList) bad_flags = g_hash_table_get_values (screen->bad_flags);
+  *error = bad_flags ? g_error_copy (bad_flags->data) : NULL;
   screen->rewired = FALSE;
   GST_OBJECT_UNLOCK (screen->element);
 
@@ -265,6 +315,10 @@ void
 gst_hub75_screen_see_event (GstHub75Screen *screen, GstEvent *event)
 {
   GstVideoOrientationMethod method = GST_VIDEO_ORIENTATION_IDENTITY;
+  /* At both ends, since a frame may be on its way in when the flush starts. */
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START ||
+      GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
+    gst_hub75_screen_give_back (screen);
   if (GST_EVENT_TYPE (event) == GST_EVENT_TAG) {
     GstTagList *tags;
     gst_event_parse_tag (event, &tags);
@@ -299,34 +353,19 @@ describe_wall (GstHub75Screen *screen, GstStructure *answer)
       "wall", G_TYPE_BYTES, screen->setup->wall, NULL);
 }
 
-/* Upstream wants its memory back. */
-static void
-copy_held_frame (GstHub75Screen *screen)
-{
-  GstVideoFrame copy;
-  g_autoptr (GstBuffer) buffer = gst_buffer_copy_deep (screen->held.buffer);
-  if (!buffer || !gst_video_frame_map (&copy, &screen->held.info, buffer, GST_MAP_READ))
-    return;
-  let_go_of_frame (screen);
-  screen->held = copy;
-  screen->needs_fitting = TRUE;
-}
-
 gboolean
 gst_hub75_screen_answer (GstHub75Screen *screen, GstQuery *query)
 {
+  if (GST_QUERY_TYPE (query) == GST_QUERY_DRAIN || GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
+    gst_hub75_screen_give_back (screen);
   const GstStructure *structure = gst_query_get_structure (query);
-  gboolean about_wall = GST_QUERY_TYPE (query) == GST_QUERY_CUSTOM && structure &&
-                        gst_structure_has_name (structure, GST_HUB75_WALL_QUERY);
-  if (!about_wall && GST_QUERY_TYPE (query) != GST_QUERY_DRAIN &&
-      GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CUSTOM || !structure ||
+      !gst_structure_has_name (structure, GST_HUB75_WALL_QUERY))
     return FALSE;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
-  if (about_wall && screen->display)
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
+  if (screen->display)
     describe_wall (screen, gst_query_writable_structure (query));
-  else if (screen->held.buffer && screen->held.buffer->pool)
-    copy_held_frame (screen);
-  return about_wall && screen->display;
+  return screen->display != NULL;
 }
 
 gboolean
@@ -391,24 +430,19 @@ gst_hub75_screen_show (
 
   g_mutex_lock (&screen->lock);
   if (screen->failed || !screen->display) {
-    g_mutex_unlock (&screen->lock);
+    /* The cause must be on the bus before upstream's vaguer error. */
+    unlock_and_post (screen, NULL);
     return FALSE;
   }
-  if (gst_video_frame_map (&frame, info, buffer, GST_MAP_READ)) {
+  if (gst_hub75_frame_map (&frame, info, buffer, &error)) {
     let_go_of_frame (screen);
     screen->held = frame;
+    screen->borrowed = TRUE;
     screen->dithered = gst_hub75_is_dithered (buffer);
     screen->needs_fitting = TRUE;
     screen->frames++;
     apply_look (screen);
     show_held_frame (screen, seconds, &error);
-  } else {
-    g_set_error (&error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
-        "A buffer of %" G_GSIZE_FORMAT
-        " bytes is not a %s frame of %dx%d, which has %" G_GSIZE_FORMAT
-        ". Make the caps say what is sent; rawvideoparse cuts a stream of bytes into frames.",
-        gst_buffer_get_size (buffer), GST_VIDEO_INFO_NAME (info), info->width, info->height,
-        info->size);
   }
   return unlock_and_post (screen, error);
 }
@@ -416,9 +450,8 @@ gst_hub75_screen_show (
 gboolean
 gst_hub75_screen_refresh (GstHub75Screen *screen, gdouble seconds)
 {
-  GError *error = NULL;
   gboolean moving = FALSE;
-  g_mutex_lock (&screen->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
   if (screen->held.buffer && !screen->failed) {
     apply_look (screen);
     /* What was dithered for other levels needs dither again. */
@@ -426,30 +459,31 @@ gst_hub75_screen_refresh (GstHub75Screen *screen, gdouble seconds)
     moving =
         hub75_display_is_moving (screen->display) && !hub75_display_is_offline (screen->display);
     if (screen->stale || moving) {
-      show_held_frame (screen, seconds, &error);
+      show_held_frame (screen, seconds, &screen->unposted);
       moving = TRUE;
     }
   }
-  unlock_and_post (screen, error);
   return moving;
 }
 
 void
 gst_hub75_screen_poll (GstHub75Screen *screen)
 {
-  GError *error = NULL;
   hub75_error cause;
   hub75_display_stats stats;
   g_mutex_lock (&screen->lock);
   if (screen->display && !screen->failed && !hub75_display_poll (screen->display, &stats, &cause))
-    screen->failed = !gst_hub75_propagate (&error, &cause);
-  unlock_and_post (screen, error);
+    screen->failed = !gst_hub75_propagate (&screen->unposted, &cause);
+  gboolean has_news = screen->unposted || screen->warnings->len;
+  g_mutex_unlock (&screen->lock);
+  if (has_news)
+    gst_element_call_async (screen->element, post_news, screen, NULL);
 }
 
 GstStructure *
 gst_hub75_screen_stats (GstHub75Screen *screen)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
   if (!screen->display || screen->failed)
     return gst_structure_new_empty ("panel-stats");
   hub75_display_stats stats;

@@ -14,9 +14,9 @@ typedef struct {
   GstElement *element;
 
   /* Under the element's object lock, which is never held for long. */
-  GstHub75Settings given;    /* as properties */
-  GstHub75Settings in_force; /* the same on top of the config file */
-  GError *bad_flag;
+  GstHub75Settings given;                        /* as properties */
+  GstHub75Settings in_force;                     /* the same on top of the config file */
+  GHashTable *bad_flags;                         /* a GError for the quark of each flag's name */
   GstVideoOrientationMethod tagged, next_tagged; /* of the held frame, and of those to come */
   gboolean rewired, look_changed;
 
@@ -26,11 +26,13 @@ typedef struct {
   hub75_display *display;
   GBytes *curve; /* a copy for queries, made when first asked for */
   GPtrArray *warnings;
+  GError *unposted; /* set only along with `failed` */
   hub75_fit_params fit;
   GstHub75Fitting fitting;
   GstVideoFrame held; /* its buffer is NULL until the first frame */
   hub75_picture picture;
   guint64 frames;
+  gboolean borrowed; /* `held` is upstream's memory, and not our copy */
   gboolean dithered, stale, needs_fitting, failed;
 } GstHub75Screen;
 
@@ -42,7 +44,7 @@ void gst_hub75_screen_finalize (GstHub75Screen *screen);
 void gst_hub75_screen_set (GstHub75Screen *screen, GstHub75Setting setting, const GValue *value);
 void gst_hub75_screen_get (GstHub75Screen *screen, GstHub75Setting setting, GValue *value);
 
-/* Takes a flag of rpi-rgb-led-matrix. A bad value is reported by the next start. */
+/* Takes a flag of rpi-rgb-led-matrix. A bad value fails each start until it is put right. */
 void gst_hub75_screen_set_peer_flag (GstHub75Screen *screen, const gchar *name, const gchar *value);
 
 /* Opens the wall, or does so again if its wiring has changed. A NULL `backend` is the one that the
@@ -65,10 +67,15 @@ void gst_hub75_screen_sync_values (
 gboolean gst_hub75_screen_show (
     GstHub75Screen *screen, const GstVideoInfo *info, GstBuffer *buffer, gdouble seconds);
 
-/* Shows the held frame again if that would change it. Returns whether the next call may too. */
+/* Swaps the held frame for a copy, since upstream wants its memory back or is about to free it. */
+void gst_hub75_screen_give_back (GstHub75Screen *screen);
+
+/* Shows the held frame again if that would change it. Returns whether the next call may too.
+ * An error is left for gst_hub75_screen_poll(). */
 gboolean gst_hub75_screen_refresh (GstHub75Screen *screen, gdouble seconds);
 
-/* Posts an error, once, if the back end has stopped working. */
+/* Posts an error, once, if the back end has stopped working. Another thread does the posting, so
+ * that a bus handler may stop the element, and with it the thread that calls this. */
 void gst_hub75_screen_poll (GstHub75Screen *screen);
 
 /* The panel-stats structure; it has no fields while the wall is closed. */

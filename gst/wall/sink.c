@@ -39,7 +39,8 @@ struct _GstHub75Sink {
   GstVideoInfo info;
   gconstpointer prerolled; /* the buffer that is up already, and is yet to be rendered */
 
-  /* The keeper tends the picture while no frames come, and watches the back end. `keeper_lock`
+  /* The keeper tends the picture while no frames come, and watches the back end. It never posts
+   * by itself, since stop() waits for it and a bus handler may be waiting for stop(). `keeper_lock`
    * guards the fields below it, and no other lock is taken under it. */
   GThread *keeper;
   GMutex keeper_lock;
@@ -59,14 +60,22 @@ GST_ELEMENT_REGISTER_DECLARE (hub75sink);
 GST_ELEMENT_REGISTER_DEFINE (hub75sink, "hub75sink", GST_RANK_NONE, GST_TYPE_HUB75_SINK)
 
 static void
+post_stats_now (GstElement *element, gpointer unused)
+{
+  g_autoptr (GstStructure) stats = gst_hub75_screen_stats (&GST_HUB75_SINK (element)->screen);
+  if (gst_structure_n_fields (stats) > 0)
+    gst_element_post_message (
+        element, gst_message_new_element (GST_OBJECT (element), g_steal_pointer (&stats)));
+}
+
+static void
 post_stats (GstHub75Sink *self)
 {
   GST_OBJECT_LOCK (self);
   gboolean wanted = gst_hub75_settings_int (&self->screen.in_force, SETTING_SHOW_STATS);
   GST_OBJECT_UNLOCK (self);
   if (wanted)
-    gst_element_post_message (GST_ELEMENT (self),
-        gst_message_new_element (GST_OBJECT (self), gst_hub75_screen_stats (&self->screen)));
+    gst_element_call_async (GST_ELEMENT (self), post_stats_now, NULL, NULL);
 }
 
 static gpointer
@@ -104,7 +113,7 @@ keep (gpointer user)
 static void
 prod_keeper (GstHub75Sink *self)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->keeper_lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->keeper_lock);
   /* A controller's change is shown with the frame that it was made for. */
   if (self->last_frame_us == G_MAXINT64)
     return;
@@ -166,7 +175,11 @@ gst_hub75_sink_change_state (GstElement *element, GstStateChange transition)
                    transition == GST_STATE_CHANGE_READY_TO_PAUSED;
   if (opens && !open_wall (GST_HUB75_SINK (element)))
     return GST_STATE_CHANGE_FAILURE;
-  return GST_ELEMENT_CLASS (gst_hub75_sink_parent_class)->change_state (element, transition);
+  GstStateChangeReturn result =
+      GST_ELEMENT_CLASS (gst_hub75_sink_parent_class)->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    gst_hub75_screen_give_back (&GST_HUB75_SINK (element)->screen);
+  return result;
 }
 
 static GstCaps *
@@ -214,7 +227,7 @@ gst_hub75_sink_event (GstBaseSink *base, GstEvent *event)
 static gint64
 swap_last_frame_time (GstHub75Sink *self, gint64 us)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->keeper_lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->keeper_lock);
   gint64 before = self->last_frame_us;
   self->last_frame_us = us;
   self->prodded = FALSE;

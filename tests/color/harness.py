@@ -36,7 +36,7 @@ class Chain:
         self.source.link_full(self["first"].sinkpads[0], Gst.PadLinkCheck.NOTHING)
         self.source.set_active(True)
         self.last = self["last"].srcpads[0]
-        self.last.add_probe(Gst.PadProbeType.BUFFER, self._keep)
+        self.probe = self.last.add_probe(Gst.PadProbeType.BUFFER, self._keep)
         self.in_caps = self.out = None
         self.frames = 0
 
@@ -48,6 +48,7 @@ class Chain:
 
     def __exit__(self, *failure):
         self.pipeline.set_state(Gst.State.NULL)
+        self.last.remove_probe(self.probe)  # or the pipeline and its bus's descriptors stay
 
     def __getitem__(self, name):
         return self.pipeline.get_by_name(name)

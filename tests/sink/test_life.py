@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """States, live properties, statistics and messages."""
+import sys
+
 import numpy as np
 import pytest
 
-from support import launch, refusal, run
+from support import ROOT, launch, refusal, run
 from support.pins import scope
 from support.playing import Gst, Playing, eventually
 
@@ -168,3 +170,70 @@ def test_flags_of_the_other_library_are_translated_or_answered():
     ) as playing:
         assert playing.stat("depth") == 7 and playing["sink"].get_property("bit-depth") == 7
         assert "pixel-clock" in playing.message(Gst.MessageType.WARNING).parse_warning()[0].message
+
+
+def test_a_bad_flag_fails_every_start_until_it_is_put_right():
+    sink = Gst.parse_launch("hub75sink backend=null pwm-bits=many")
+    for _ in range(2):
+        assert sink.set_state(Gst.State.READY) == Gst.StateChangeReturn.FAILURE
+    for value in "few", "7":
+        sink.set_property("pwm-bits", value)
+    assert sink.set_state(Gst.State.READY) == Gst.StateChangeReturn.SUCCESS
+    sink.set_state(Gst.State.NULL)
+
+
+STOP_FROM_THE_BUS = f"""
+import resource, signal, sys, threading
+from support.playing import Gst, Playing
+kind, capture = sys.argv[1:]
+playing = Playing(f"{WHITE} num-buffers=1 ! hub75sink name=sink capture={{capture}}")
+playing.finish()
+stopped = threading.Event()
+def stop(bus, message):
+    playing.pipeline.set_state(Gst.State.NULL)
+    stopped.set()
+bus = playing.pipeline.get_bus()
+bus.enable_sync_message_emission()
+bus.connect(f"sync-message::{{kind}}", stop)
+if kind == "error":
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))
+    playing["sink"].set_property("brightness", 50)
+else:
+    playing["sink"].set_property("show-stats", True)
+assert stopped.wait(30) and playing["sink"].current_state == Gst.State.NULL
+"""
+
+
+@pytest.mark.parametrize("kind", ["element", "error"])
+def test_a_synchronous_bus_handler_may_stop_a_sink_that_holds_a_picture(tmp_path, kind):
+    run(sys.executable, "-c", STOP_FROM_THE_BUS, kind, tmp_path / "capture.vcd", cwd=ROOT / "tests")
+
+
+@pytest.mark.parametrize("occasion", ["flush", "drain", "ready"])
+def test_upstream_gets_its_memory_back_and_the_picture_stays(occasion):
+    with Playing(
+        "appsrc name=src format=time caps=video/x-raw,format=GRAY8,width=8,height=8,framerate=0/1 "
+        "! hub75sink name=sink backend=null enable-last-sample=false"
+    ) as playing:
+        pool = Gst.BufferPool()
+        config = pool.get_config()
+        Gst.BufferPool.config_set_params(config, None, 64, 1, 1)
+        assert pool.set_config(config) and pool.set_active(True)
+        buffer = pool.acquire_buffer(None)[1]
+        buffer.fill(0, bytes([255] * 32 + [0] * 32))
+        playing["src"].emit("push-buffer", buffer)
+        del buffer
+        eventually(lambda: playing.stat("frames") == 1)
+        playing.settle()
+        pad = playing["sink"].get_static_pad("sink")
+        if occasion == "flush":
+            pad.send_event(Gst.Event.new_flush_start())
+        elif occasion == "drain":
+            pad.query(Gst.Query.new_drain())
+        else:
+            playing.settle(Gst.State.READY)
+        at_once = Gst.BufferPoolAcquireParams()
+        at_once.flags = Gst.BufferPoolAcquireFlags.DONTWAIT
+        eventually(lambda: pool.acquire_buffer(at_once)[0] == Gst.FlowReturn.OK, 10)
+        assert playing.stat("load") == pytest.approx(50)
