@@ -9,6 +9,7 @@
 #include <string.h>
 
 #define USUAL_SECONDS 10
+#define SHORTEST_ITEM ((GstClockTime)(PLAY_SHORTEST_SECONDS * GST_SECOND))
 /* An item that breaks sooner than this does not count as played, or --loop would spin on it. */
 #define WORTH_PLAYING GST_SECOND
 
@@ -108,7 +109,7 @@ static void on_time_up(void *user)
 static void plan_end(play_player *self)
 {
     g_clear_handle_id(&self->end_timer, g_source_remove);
-    GstClockTime length = is_held(self) ? self->hold : PLAY_SHORTEST_SECONDS * GST_SECOND;
+    GstClockTime length = is_held(self) ? self->hold : SHORTEST_ITEM;
     bool waits_for_end = current_item(self)->kind != PLAY_SHADER && !self->ended;
     if (self->paused || !self->started || waits_for_end || !GST_CLOCK_TIME_IS_VALID(length))
         return;

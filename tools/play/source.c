@@ -4,6 +4,8 @@
 
 #include "picturedec.h"
 
+#include <string.h>
+
 #define SPEAKER "speaker"
 #define SILENCE "fakesink sync=true"
 #define FRAMES_AHEAD 3
@@ -119,6 +121,40 @@ static void fill_in_video(GstElement *decoder, play_source *self)
     }
 }
 
+typedef struct {
+    GstBus *usual, *for_errors;
+} detour;
+
+static GstBusSyncReply reroute(GstBus *bus, GstMessage *message, void *user)
+{
+    const detour *buses = user;
+    bool is_error = GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR;
+    gst_bus_post(is_error ? buses->for_errors : buses->usual, message);
+    return GST_BUS_DROP;
+}
+
+static void free_detour(void *user)
+{
+    detour *buses = user;
+    gst_object_unref(buses->usual);
+    gst_object_unref(buses->for_errors);
+    g_free(buses);
+}
+
+/* decodebin drops the errors of an element that it is still starting. A demuxer's thread can fail
+ * that soon, and the item would then only time out. */
+static void rescue_errors(GstElement *decoder, GstBin *parent, GstElement *element)
+{
+    const char *class = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
+    if (!class || (!strstr(class, "Demux") && !strstr(class, "Parser")))
+        return;
+    detour *buses = g_new(detour, 1);
+    *buses = (detour){gst_element_get_bus(element), gst_element_get_bus(decoder)};
+    g_autoptr(GstBus) bus = gst_bus_new();
+    gst_bus_set_sync_handler(bus, reroute, buses, free_detour);
+    gst_element_set_bus(element, bus);
+}
+
 static void limit_waiting(GstElement *decoder, GstElement *reader, play_source *self)
 {
     if (g_str_equal(G_OBJECT_TYPE_NAME(reader), "GstSoupHTTPSrc"))
@@ -132,6 +168,7 @@ static bool add_decoder(play_source *self, const char *uri, GError **error)
         return false;
     g_object_set(decoder, "uri", uri, NULL);
     g_signal_connect(decoder, "source-setup", G_CALLBACK(limit_waiting), self);
+    g_signal_connect(decoder, "deep-element-added", G_CALLBACK(rescue_errors), NULL);
     g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(should_decode), self);
     g_signal_connect(decoder, "pad-added", G_CALLBACK(link_stream), self);
     g_signal_connect(decoder, "no-more-pads", G_CALLBACK(fill_in_video), self);
