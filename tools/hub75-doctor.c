@@ -64,7 +64,8 @@ static void check_core(const hub75_output_params *params, const hub75_findings *
         report(findings, HUB75_VERDICT_ADVICE, "throttling",
                "This kernel keeps %.0f %% of the time from real-time threads, and the wall is dark "
                "for it.\n"
-               "Use kernel 6.12 or later, or: sudo sysctl kernel.sched_rt_runtime_us=-1",
+               "Use kernel 6.12 or later with an isolated core, or: sudo sysctl "
+               "kernel.sched_rt_runtime_us=-1",
                throttled * 100);
 
     if (isolated >= 0)
@@ -109,10 +110,11 @@ static void predict(const hub75_backend *backend, const hub75_output_params *par
 static void examine(const GstHub75Setup *setup, const hub75_findings *findings)
 {
     const hub75_output_params *params = &setup->params;
-    g_autoptr(GError) error = NULL;
-    const hub75_backend *backend = gst_hub75_setup_backend(setup, &error);
+    hub75_error error;
+    const hub75_backend *backend = hub75_backend_find(
+        gst_hub75_settings_string(&setup->settings, SETTING_BACKEND), params, &error);
     if (!backend) {
-        findings->report(findings->user, HUB75_VERDICT_PROBLEM, "board", error->message);
+        findings->report(findings->user, HUB75_VERDICT_PROBLEM, "board", error.message);
         return;
     }
     if (params->board.soc != HUB75_SOC_NONE || backend->usual_wall)
@@ -156,7 +158,7 @@ int main(int argc, char **argv)
         print_finding(&problems, HUB75_VERDICT_PROBLEM, "settings", error->message);
     else if (version)
         g_print("hub75-doctor %s\n", VERSION);
-    else
+    else if (setup)
         examine(setup, &findings);
     return problems > 0;
 }

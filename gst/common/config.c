@@ -138,10 +138,9 @@ set_wall_key (GstHub75Config *config, const gchar *key, const gchar *value, GErr
   g_autofree gchar *beside = NULL;
   if (value && *value && (g_str_equal (key, "multiplex-table") || g_str_equal (key, "capture"))) {
     g_autofree gchar *folder = g_path_get_dirname (config->path);
-    value = beside =
-        g_path_is_absolute (value) ? g_strdup (value) : g_build_filename (folder, value, NULL);
+    beside = g_path_is_absolute (value) ? g_strdup (value) : g_build_filename (folder, value, NULL);
   }
-  return gst_hub75_settings_parse (&config->settings, key, value, error);
+  return gst_hub75_settings_parse (&config->settings, key, beside ? beside : value, error);
 }
 
 static gboolean

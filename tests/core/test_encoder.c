@@ -52,10 +52,10 @@ static void check_blue_noise(void)
         double share = percent / 100.0, variance = 0;
         for (int block = 0; block < 64; block++) {
             double excess = -64 * share;
-            for (int i = 0; i < 64; i++)
-                excess +=
-                    mask[(block / 8 * 8 + i / 8) * HUB75_BLUE_NOISE_SIDE + block % 8 * 8 + i % 8] <
-                    share * 65536;
+            for (int i = 0; i < 64; i++) {
+                int x = block % 8 * 8 + i % 8, y = block / 8 * 8 + i / 8;
+                excess += mask[y * HUB75_BLUE_NOISE_SIDE + x] < share * 65536;
+            }
             variance += excess * excess / 64;
         }
         CHECK(variance < 64 * share * (1 - share) / 3, "a variance of %.2f at %d %%", variance,

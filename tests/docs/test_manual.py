@@ -25,7 +25,8 @@ beats = 0
 while program.poll() is None and (ends or beats < 15):
     time.sleep(0.1)
     try:
-        names = [path.read_text() for path in pathlib.Path(f"/proc/{{program.pid}}/task").glob("*/comm")]
+        tasks = pathlib.Path(f"/proc/{{program.pid}}/task")
+        names = [path.read_text() for path in tasks.glob("*/comm")]
     except OSError:
         continue
     beats += "hub75-keeper\\n" in names

@@ -93,7 +93,8 @@ def meddle(playing, chance):
         playing["caps"].set_property(
             "caps",
             Gst.Caps.from_string(
-                f"video/x-raw,format={name},width={chance.randint(1, 400)},height={chance.randint(1, 300)},"
+                f"video/x-raw,format={name},width={chance.randint(1, 400)},"
+                f"height={chance.randint(1, 300)},"
                 f"framerate={chance.choice([24, 60, 240])}/1"
             ),
         )
@@ -122,8 +123,10 @@ def meddle(playing, chance):
 def soak(board, actions, seed):
     chance = random.Random(seed)
     with Playing(
-        "videotestsrc pattern=ball ! capsfilter name=caps caps-change-mode=delayed ! hub75tonemap name=tone ! hub75motionblur name=blur "
-        f"! hub75dither name=dither ! hub75sink name=sink backend=rio priority=0 device={board.device}"
+        "videotestsrc pattern=ball ! capsfilter name=caps caps-change-mode=delayed "
+        "! hub75tonemap name=tone ! hub75motionblur name=blur "
+        "! hub75dither name=dither "
+        f"! hub75sink name=sink backend=rio priority=0 device={board.device}"
     ) as playing:
         for _ in range(actions):
             meddle(playing, chance)
@@ -165,7 +168,8 @@ def test_nothing_is_allocated_for_a_frame(tmp_path, caps):
                 re.findall(
                     r"allocations: (\d+)",
                     launch(
-                        f"videotestsrc num-buffers={frames} ! video/x-raw,{caps} ! {sink} sync=false",
+                        f"videotestsrc num-buffers={frames} ! video/x-raw,{caps} "
+                        f"! {sink} sync=false",
                         env=env,
                     ).stdout,
                 )[-1]

@@ -38,7 +38,7 @@ def test_broken_media_ends_by_itself_and_dark(tmp_path, clips, attempts):
         clip = clips[attempt // 2 % len(clips)]
         data = bytearray(clip.read_bytes())
         if attempt % 2:
-            del data[chance.randrange(len(data)) :]
+            del data[chance.randrange(len(data)):]
         else:
             for _ in range(chance.choice([1, 10, 100])):
                 data[chance.randrange(len(data))] = chance.randrange(256)
@@ -60,7 +60,8 @@ def test_broken_media_ends_by_itself_and_dark(tmp_path, clips, attempts):
         assert board.is_dark() or not board.words.any()
         outcomes.append(result.returncode)
     print(
-        f"of {attempts} broken files, {outcomes.count(0)} played and {outcomes.count(1)} were reported"
+        f"of {attempts} broken files, {outcomes.count(0)} played "
+        f"and {outcomes.count(1)} were reported"
     )
     assert 0 in outcomes
 
@@ -129,7 +130,8 @@ def test_walls_at_and_past_each_limit(tmp_path, at, past, words):
     def start(properties):
         (tmp_path / "wall.conf").write_text(properties.replace(" ", "\n"))
         return capped(
-            f"videotestsrc num-buffers=2 ! video/x-raw,width=320,height=240 ! hub75sink config={tmp_path}/wall.conf",
+            "videotestsrc num-buffers=2 ! video/x-raw,width=320,height=240 "
+            f"! hub75sink config={tmp_path}/wall.conf",
             400,
         )
 

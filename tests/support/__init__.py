@@ -31,14 +31,35 @@ def reference(name):
     return ROOT / folder / name
 
 
-def run(*command, check=True, timeout=120, env=None, **options):
+def output_of(process, sent, timeout):
+    """gst-launch-1.0 1.22 may quit its main loop before running it when an error comes during
+    preroll, and then waits for ever. That is ended here as the failure that it has reported."""
+    reported = False
+    for _ in range(int(timeout)):
+        try:
+            return process.communicate(sent, timeout=1)[0]
+        except subprocess.TimeoutExpired as waiting:
+            sent = None
+            if reported:
+                process.kill()
+                output = process.communicate()[0]
+                process.returncode = 1
+                return output
+            said = waiting.output or b""
+            reported = b"doesn't want to preroll" in said and b"to NULL" not in said
+    process.kill()
+    raise subprocess.TimeoutExpired(process.args, timeout)
+
+
+def run(*command, check=True, timeout=120, env=None, input=None, **options):
     """Runs a command with `env` added. The result's stdout holds stderr too."""
-    options.setdefault("stdin", None if "input" in options else subprocess.DEVNULL)
-    result = subprocess.run(
-        [str(word) for word in command], stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-        text=True, errors="replace", timeout=timeout, env={**os.environ, **(env or {})}, **options)
-    assert not check or result.returncode == 0, result.stdout
-    return result
+    options.setdefault("stdin", subprocess.DEVNULL if input is None else subprocess.PIPE)
+    with subprocess.Popen(
+            [str(word) for word in command], stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+            text=True, errors="replace", env={**os.environ, **(env or {})}, **options) as process:
+        output = output_of(process, input, timeout)
+    assert not check or process.returncode == 0, output
+    return subprocess.CompletedProcess(process.args, process.returncode, output)
 
 
 def launch(pipeline, *flags, **options):

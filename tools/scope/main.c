@@ -100,7 +100,7 @@ static gboolean parse_period(const char *text, double *ns, GError **error)
     *ns = !text                        ? HUB75_PERIOD_STATED
           : g_str_equal(text, "whole") ? HUB75_PERIOD_WHOLE
                                        : HUB75_PERIOD_FOUND;
-    return *ns != HUB75_PERIOD_FOUND || g_str_equal(text, "find") ||
+    return !text || *ns != HUB75_PERIOD_FOUND || g_str_equal(text, "find") ||
            gst_hub75_parse_number("--period", text, 1000, 1e12, FALSE, ns, error);
 }
 
