@@ -5,8 +5,6 @@
 #include "common/parse.h"
 #include "common/wallquery.h"
 
-#include <string.h>
-
 #define RGB_FORMATS                                                                                \
   "{ RGBx, BGRx, xRGB, xBGR, RGB, BGR, RGBA, BGRA, ARGB, ABGR, RGBA64_LE, ARGB64 }"
 
@@ -140,18 +138,18 @@ gst_hub75_screen_give_back (GstHub75Screen *screen)
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
   if (!screen->borrowed)
     return;
-  /* Not gst_buffer_copy_deep(), whose metas may keep the original alive. */
-  GstVideoInfo info = screen->held.info, plain;
-  gst_video_info_set_interlaced_format (
-      &plain, info.finfo->format, info.interlace_mode, (guint) info.width, (guint) info.height);
-  memcpy (info.stride, plain.stride, sizeof info.stride);
-  memcpy (info.offset, plain.offset, sizeof info.offset);
-  info.size = plain.size;
-  GstVideoFrame copy;
-  g_autoptr (GstBuffer) buffer = gst_buffer_new_allocate (NULL, info.size, NULL);
-  if (!buffer || !gst_video_frame_map (&copy, &info, buffer, GST_MAP_READWRITE))
+  /* Only the memory, since a meta may keep the original alive. gst_video_frame_copy() would lose
+   * the last chroma sample of an odd row of YUY2. */
+  GstVideoInfo *info = &screen->held.info;
+  g_autoptr (GstBuffer) buffer = gst_buffer_copy_region (
+      screen->held.buffer, GST_BUFFER_COPY_MEMORY | GST_BUFFER_COPY_DEEP, 0, (gsize) -1);
+  if (!buffer)
     return;
-  gst_video_frame_copy (&copy, &screen->held);
+  gst_buffer_add_video_meta_full (buffer, GST_VIDEO_FRAME_FLAG_NONE, info->finfo->format,
+      (guint) info->width, (guint) info->height, info->finfo->n_planes, info->offset, info->stride);
+  GstVideoFrame copy;
+  if (!gst_video_frame_map (&copy, info, buffer, GST_MAP_READ))
+    return;
   let_go_of_frame (screen);
   screen->held = copy;
   screen->needs_fitting = TRUE;

@@ -237,3 +237,16 @@ def test_upstream_gets_its_memory_back_and_the_picture_stays(occasion):
         at_once.flags = Gst.BufferPoolAcquireFlags.DONTWAIT
         eventually(lambda: pool.acquire_buffer(at_once)[0] == Gst.FlowReturn.OK, 10)
         assert playing.stat("load") == pytest.approx(50)
+
+
+@pytest.mark.parametrize("name", ["YVYU", "I420", "NV12_64Z32", "RGB8P", "v210"])
+def test_the_sinks_own_copy_of_an_odd_frame_is_the_same_picture(name):
+    with Playing(
+        f"videotestsrc ! video/x-raw,format={name},width=131,height=71 "
+        "! hub75sink name=sink backend=null",
+        Gst.State.PAUSED,
+    ) as playing:
+        playing.settle()
+        load = playing.stat("load")
+        playing.settle(Gst.State.READY)
+        assert playing.stat("load") == load > 0
