@@ -112,7 +112,7 @@ class Running:
         self.log = folder / "output"
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
-                [str(word) for word in command],
+                ["env", "--default-signal", *map(str, command)],
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 stdout=log,

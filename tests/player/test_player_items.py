@@ -228,7 +228,7 @@ def test_damaged_media_never_stops_the_list(tmp_path):
         if number % 2:
             data[chance.randrange(len(data))] ^= 1 << chance.randrange(8)
         else:
-            del data[chance.randrange(len(data)) :]
+            data = data[: chance.randrange(len(data))]
         (tmp_path / "damaged" / f"{number}{whole.suffix}").write_bytes(data)
     last = still(tmp_path / "last.png", "white")
     result = run(

@@ -10,7 +10,7 @@ import threading
 
 import pytest
 
-from player.audience import WALL, Running, clip, gif, play, runs_of, still
+from player.audience import WALL, Running, clip, ffmpeg, gif, play, runs_of, still
 from support import BUILD, fuzz, run, words
 from support.pins import scope
 
@@ -118,7 +118,7 @@ def test_shuffle_plays_each_item_once_a_round_and_none_twice_running(tmp_path):
         player.wait_for(lambda: len(started(player.output)) >= 32)
         player.stop()
     order = started(player.output)
-    rounds = [tuple(order[start : start + 4]) for start in range(0, 32, 4)]
+    rounds = list(zip(*[iter(order[:32])] * 4))
     assert all(sorted(turn) == names for turn in rounds) and len(set(rounds)) > 1
     assert all(a != b for a, b in zip(order, order[1:]))
 
@@ -159,6 +159,18 @@ def test_urls(tmp_path):
     assert seen.colours == ["red", "lime", "blue"]
     assert re.search("Skipped http://.*/absent.mp4: .*not found", seen.stdout, re.IGNORECASE)
     assert "secret" not in seen.stdout
+
+
+def test_an_hls_playlist_is_one_stream(tmp_path):
+    ffmpeg(tmp_path / "a.m3u8", "color=red:s=32x32:r=10:d=1", "-g", "5", "-hls_time", "0.5")
+    with serving(tmp_path) as host:
+        seen = play(tmp_path, f"http://{host}/a.m3u8", still(tmp_path / "b.png", "blue"), "a.m3u8")
+    assert seen.colours == ["red", "blue", "red"] and len(started(seen.stdout)) == 3
+
+
+def test_a_stream_on_standard_input(tmp_path):
+    with open(clip(tmp_path / "a.ts", "red", seconds=1, rate=25)) as stream:
+        assert play(tmp_path, "fd://0", stdin=stream).colours == ["red"]
 
 
 def test_a_server_that_never_answers_is_given_up(tmp_path):

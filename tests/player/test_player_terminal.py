@@ -28,7 +28,15 @@ class Terminal:
         self.usual_mode = self.mode()
         self.text = ""
         self.process = subprocess.Popen(
-            ["setsid", "--ctty", "hub75-play", *map(str, arguments), *words(WALL)],
+            [
+                "setsid",
+                "--ctty",
+                "env",
+                "--default-signal",
+                "hub75-play",
+                *map(str, arguments),
+                *words(WALL),
+            ],
             cwd=folder,
             stdin=self.slave,
             stdout=self.slave,

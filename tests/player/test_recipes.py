@@ -115,6 +115,8 @@ def test_clock_is_drawn_over_a_shader(tmp_path):
     light = watch(tmp_path, "clock", frames=2, env=env)[0]
     assert_white_text_on_blue(light)
     columns = np.flatnonzero(light[..., 0].any(axis=0))
+    rows = np.flatnonzero(light[..., 0].any(axis=1))
+    assert abs(rows.mean() - 15.5) < 2
     assert 0 < columns[0] < 12 and 52 < columns[-1] < 63
 
 

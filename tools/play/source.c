@@ -123,13 +123,15 @@ static void fill_in_video(GstElement *decoder, play_source *self)
 
 typedef struct {
     GstBus *usual, *for_errors;
+    const GThread *starter;
 } detour;
 
 static GstBusSyncReply reroute(GstBus *bus, GstMessage *message, void *user)
 {
     const detour *buses = user;
-    bool is_error = GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR;
-    gst_bus_post(is_error ? buses->for_errors : buses->usual, message);
+    bool at_risk =
+        GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR && g_thread_self() != buses->starter;
+    gst_bus_post(at_risk ? buses->for_errors : buses->usual, message);
     return GST_BUS_DROP;
 }
 
@@ -141,15 +143,15 @@ static void free_detour(void *user)
     g_free(buses);
 }
 
-/* decodebin drops the errors of an element that it is still starting. A demuxer's thread can fail
- * that soon, and the item would then only time out. */
+/* decodebin drops the errors of an element that it is still starting, so as to try another. But a
+ * demuxer's own thread can fail that soon, and the item would then only time out. */
 static void rescue_errors(GstElement *decoder, GstBin *parent, GstElement *element)
 {
     const char *class = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
     if (!class || (!strstr(class, "Demux") && !strstr(class, "Parser")))
         return;
     detour *buses = g_new(detour, 1);
-    *buses = (detour){gst_element_get_bus(element), gst_element_get_bus(decoder)};
+    *buses = (detour){gst_element_get_bus(element), gst_element_get_bus(decoder), g_thread_self()};
     g_autoptr(GstBus) bus = gst_bus_new();
     gst_bus_set_sync_handler(bus, reroute, buses, free_detour);
     gst_element_set_bus(element, bus);
