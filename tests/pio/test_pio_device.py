@@ -12,8 +12,9 @@ import support
 from support import pins
 
 OE = 18
+SHIFTING = [17, 4, 11, 27, 7, 8, 9, 10]  # CLK, LAT and the colours
 FUNCTION_RIO, FUNCTION_PIO = 5, 7
-OUT_SET = 0x12000
+OUT_SET, OUT_CLEAR = 0x12000, 0x13000
 WALL = dict(rows=16, cols=32)
 SINK = "hub75sink backend=pio priority=0 bit-depth=6 " + " ".join(support.words(WALL))
 ENDLESS = f"videotestsrc pattern=white is-live=true ! {SINK}"
@@ -37,8 +38,12 @@ def register(folder, offset):
     return int(np.fromfile(folder / "dev/gpiomem0", "<u4", 1, offset=offset)[0])
 
 
+def function(folder, pin):
+    return register(folder, 4 + 8 * pin) & 31
+
+
 def oe_function(folder):
-    return register(folder, 4 + 8 * OE) & 31
+    return function(folder, OE)
 
 
 def wait_until(condition):
@@ -93,7 +98,15 @@ def test_guard_takes_oe_back_after_a_kill(tmp_path, playing):
         registers.write(bytes(4))
     playing.send_signal(signal.SIGKILL)
     wait_until(lambda: oe_function(tmp_path) == FUNCTION_RIO)
-    assert register(tmp_path, OUT_SET) == 1 << OE
+    wait_until(lambda: register(tmp_path, OUT_SET) == 1 << OE)
+
+
+def test_guard_takes_the_other_pins_too_to_latch_black(tmp_path, playing):
+    assert {function(tmp_path, pin) for pin in SHIFTING} == {FUNCTION_PIO}
+    playing.send_signal(signal.SIGKILL)
+    wait_until(lambda: {function(tmp_path, pin) for pin in SHIFTING} == {FUNCTION_RIO})
+    # The last step of latching black lowers the colour pins.
+    wait_until(lambda: register(tmp_path, OUT_CLEAR) == sum(1 << pin for pin in SHIFTING[2:]))
 
 
 def test_survives_being_stopped(tmp_path, playing):
