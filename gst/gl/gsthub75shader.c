@@ -10,6 +10,7 @@
  * gst-launch-1.0 videotestsrc ! hub75shader location=neon ! hub75sink
  * ]|
  */
+#include "common/fitting.h"
 #include "elements.h"
 #include "player.h"
 
@@ -61,7 +62,7 @@ submit_input_buffer (GstBaseTransform *base, gboolean is_discont, GstBuffer *buf
                            ->submit_input_buffer (base, is_discont, buffer);
   GstVideoFrame input;
   if (flow == GST_BASE_TRANSFORM_FLOW_DROPPED && toy_player_has_feedback (player_of (base)) &&
-      gst_video_frame_map (&input, &filter->in_info, kept, GST_MAP_READ)) {
+      gst_hub75_frame_map (&input, &filter->in_info, kept, NULL)) {
     if (transform_frame (filter, &input, NULL) != GST_FLOW_OK)
       flow = GST_FLOW_ERROR;
     gst_video_frame_unmap (&input);
@@ -130,6 +131,7 @@ gst_hub75_shader_class_init (GstHub75ShaderClass *klass)
   base_class->stop = stop;
   base_class->sink_event = sink_event;
   base_class->submit_input_buffer = submit_input_buffer;
+  base_class->transform = gst_hub75_filter_transform;
   GST_VIDEO_FILTER_CLASS (klass)->transform_frame = transform_frame;
 }
 

@@ -207,11 +207,8 @@ pack_picture (GstHub75Pack *self, GstBuffer *input, guint8 *planes)
   GstVideoFrame frame;
   hub75_picture picture;
 
-  if (!gst_video_frame_map (&frame, &self->input_info, input, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-        ("A video frame cannot be read, or is smaller than its caps say. Check the caps that come "
-         "before hub75pack."),
-        (NULL));
+  if (!gst_hub75_frame_map (&frame, &self->input_info, input, &error)) {
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
     return FALSE;
   }
   gboolean fitted =

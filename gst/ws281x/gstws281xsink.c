@@ -66,6 +66,7 @@ struct _GstWs281xSink {
   guint leds_per_string;
   Look look;
   gint own_width, own_height; /* of a picture with a pixel for each LED; 0 if there is none */
+  hub75_error failure;        /* of the output; its code is 0 unless it is yet to be posted */
 
   /* Set up on the way to READY, and then the streaming thread's. */
   GstWs281xStrings strings;
@@ -94,6 +95,28 @@ post_error (gpointer self, const hub75_error *error)
   gst_hub75_propagate (&cause, error);
   gst_element_message_full (self, GST_MESSAGE_ERROR, cause->domain, cause->code,
       g_strdup (cause->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+}
+
+static void
+post_failure (GstElement *element, gpointer unused)
+{
+  GstWs281xSink *self = GST_WS281X_SINK (element);
+  GST_OBJECT_LOCK (self);
+  const hub75_error failure = self->failure;
+  self->failure.code = HUB75_OK;
+  GST_OBJECT_UNLOCK (self);
+  if (failure.code)
+    post_error (self, &failure);
+}
+
+/* The output's thread must not post: stop() waits for it, and a bus handler may call stop(). */
+static void
+note_failure (gpointer self, const hub75_error *error)
+{
+  GST_OBJECT_LOCK (self);
+  GST_WS281X_SINK (self)->failure = *error;
+  GST_OBJECT_UNLOCK (self);
+  gst_element_call_async (self, post_failure, NULL, NULL);
 }
 
 static gboolean
@@ -162,7 +185,7 @@ gst_ws281x_sink_start (GstBaseSink *sink)
   hub75_error error;
   if (gst_ws281x_strings_init (strings, pins, leds, sequence, params.board.soc, &error) &&
       load_layout (self, layout, &error))
-    self->output = gst_ws281x_output_open (strings, params, post_error, self, &error);
+    self->output = gst_ws281x_output_open (strings, params, note_failure, self, &error);
   if (!self->output) {
     post_error (self, &error);
     gst_ws281x_sink_stop (sink);
@@ -283,7 +306,11 @@ gst_ws281x_sink_show_frame (GstVideoSink *sink, GstBuffer *buffer)
     return GST_FLOW_ERROR;
   }
   make_levels (self, &look);
-  return gst_ws281x_output_show (self->output, self->levels) ? GST_FLOW_OK : GST_FLOW_ERROR;
+  if (gst_ws281x_output_show (self->output, self->levels))
+    return GST_FLOW_OK;
+  /* The cause must be on the bus before upstream's vaguer error. */
+  post_failure (GST_ELEMENT (self), NULL);
+  return GST_FLOW_ERROR;
 }
 
 /* The preroll frame comes again when playing starts, and a capture should have it only once. */

@@ -2,6 +2,7 @@
 """The device code of backend=dpi and ws281xsink, against a card that keeps the kernel's rules."""
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from dpi.standin import Pi, guard_of, mask, needs_dpi, received, scan_out, wait_until
-from support import launch, refusal, run
+from support import ROOT, launch, refusal, run
 from support.pins import raw_source, scope, show
 
 pytestmark = needs_dpi
@@ -171,3 +172,30 @@ def test_the_doctor_prints_the_mode_that_the_sink_sets(tmp_path, model):
     mode = pi.mode()
     assert (f"dtparam=clock-frequency={mode.khz}000,hactive={mode.width},hbp=0,"
             f"vactive={mode.height},vbp=1\n") in advice
+
+
+STOP_FROM_THE_BUS = """
+import os, signal, sys, threading, types
+sysroot = os.environ["HUB75_SYSROOT"]
+from dpi.standin import guard_of
+from support.playing import Gst, Playing
+os.environ["HUB75_SYSROOT"] = sysroot
+playing = Playing(f"videotestsrc num-buffers=1 ! {sys.argv[1]}")
+playing.finish()
+stopped = threading.Event()
+def stop(bus, message):
+    playing.pipeline.set_state(Gst.State.NULL)
+    stopped.set()
+bus = playing.pipeline.get_bus()
+bus.enable_sync_message_emission()
+bus.connect("sync-message::error", stop)
+os.kill(guard_of(types.SimpleNamespace(pid=os.getpid())), signal.SIGKILL)
+assert stopped.wait(30)
+"""
+
+
+@both_sinks
+def test_a_synchronous_bus_handler_may_stop_a_sink_that_has_failed(tmp_path, sink, pins, high):
+    pi = Pi(tmp_path)
+    run(sys.executable, "-c", STOP_FROM_THE_BUS, sink, env=pi.env, cwd=ROOT / "tests")
+    assert at_rest(pi, pins, high)
