@@ -175,20 +175,15 @@ def test_the_doctor_prints_the_mode_that_the_sink_sets(tmp_path, model):
 
 
 STOP_FROM_THE_BUS = """
-import os, signal, sys, threading, types
+import os, signal, sys, types
 sysroot = os.environ["HUB75_SYSROOT"]
 from dpi.standin import guard_of
+from support.bushandler import stop_at
 from support.playing import Gst, Playing
 os.environ["HUB75_SYSROOT"] = sysroot
 playing = Playing(f"videotestsrc num-buffers=1 ! {sys.argv[1]}")
 playing.finish()
-stopped = threading.Event()
-def stop(bus, message):
-    playing.pipeline.set_state(Gst.State.NULL)
-    stopped.set()
-bus = playing.pipeline.get_bus()
-bus.enable_sync_message_emission()
-bus.connect("sync-message::error", stop)
+stopped = stop_at("error", playing.pipeline)
 os.kill(guard_of(types.SimpleNamespace(pid=os.getpid())), signal.SIGKILL)
 assert stopped.wait(30)
 """

@@ -183,18 +183,13 @@ def test_a_bad_flag_fails_every_start_until_it_is_put_right():
 
 
 STOP_FROM_THE_BUS = f"""
-import resource, signal, sys, threading
+import resource, signal, sys
+from support.bushandler import stop_at
 from support.playing import Gst, Playing
 kind, capture = sys.argv[1:]
 playing = Playing(f"{WHITE} num-buffers=1 ! hub75sink name=sink capture={{capture}}")
 playing.finish()
-stopped = threading.Event()
-def stop(bus, message):
-    playing.pipeline.set_state(Gst.State.NULL)
-    stopped.set()
-bus = playing.pipeline.get_bus()
-bus.enable_sync_message_emission()
-bus.connect(f"sync-message::{{kind}}", stop)
+stopped = stop_at(kind, playing.pipeline)
 if kind == "error":
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1, 1))
