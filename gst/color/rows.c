@@ -49,7 +49,9 @@ static gboolean
 describe_packing (const GstVideoFormatInfo *format, hub75_packing *packing)
 {
   const guint bytes = format->depth[0] / 8;
+  /* GStreamer gives every component of Y416 the offset 0. */
   if (format->n_planes != 1 || format->n_components < 3 || format->w_sub[1] ||
+      format->poffset[0] == format->poffset[1] ||
       (format->flags & (GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_PALETTE)) ||
       !(format->depth[0] == 8 || (format->depth[0] == 16 && is_native_order (format))))
     return FALSE;

@@ -32,7 +32,8 @@ class Property:
         if self.kind == GObject.TYPE_BOOLEAN:
             self.choices = {"false": False, "true": True}
         elif self.kind.is_a(GObject.TYPE_ENUM):
-            values = type(self.spec.default_value).__enum_values__
+            # PyGObject 3.50 gives the default value as a plain int.
+            values = type(self.get()).__enum_values__
             self.choices = {value.value_nick.lower(): number for number, value in values.items()}
 
     def __str__(self) -> str:

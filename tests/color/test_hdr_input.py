@@ -139,6 +139,7 @@ def test_an_hdr10_file_plays_straight_from_decodebin(tmp_path):
     planes.tofile(tmp_path / "in.raw")
     run("ffmpeg", "-v", "error", "-f", "rawvideo", "-pix_fmt", "yuv444p10le", "-s",
         f"{WIDTH}x{HEIGHT}", "-i", "in.raw", "-pix_fmt", "yuv420p10le", "-c:v", "libx265",
+        "-vf", "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc",
         "-color_primaries", "bt2020", "-color_trc", "smpte2084", "-colorspace", "bt2020nc",
         "-x265-params", "lossless=1:pools=none:log-level=error:master-display=G(13250,34500)"
         "B(7500,3000)R(34000,16000)WP(15635,16450)L(40000000,50)", "hdr.mp4", cwd=tmp_path)
