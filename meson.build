@@ -38,11 +38,11 @@ if get_option('gstreamer')
   subdir('gst')
 endif
 subdir('tools')
-foreach part : ['shaders', 'data', 'pipelines']
-  if get_option('gstreamer') and fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+if get_option('gstreamer')
+  subdir('shaders')
+  subdir('data')
+  subdir('pipelines')
+endif
 if get_option('tests')
   subdir('tests')
   subdir('benchmarks')

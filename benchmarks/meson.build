@@ -1,7 +1,5 @@
 benchmark_inc = include_directories('.')
 
-foreach subject : ['sink', 'color', 'gl', 'dpi', 'pio', 'pru']
-  if fs.exists(subject / 'meson.build')
-    subdir(subject)
-  endif
+foreach subject : ['sink', 'color', 'dpi', 'pio', 'pru']
+  subdir(subject)
 endforeach

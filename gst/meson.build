@@ -37,16 +37,13 @@ plugin_deps = [common_dep]
 elements = []
 
 foreach part : ['wall', 'color', 'pack', 'ws281x', 'gl']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+  subdir(part)
 endforeach
-config.set('HUB75_ELEMENTS(X)', elements.length() > 0 ? 'X(' + ') X('.join(elements) + ')' : '')
+config.set('HUB75_ELEMENTS(X)', 'X(' + ') X('.join(elements) + ')')
 
 plugin = shared_module('gsthub75', plugin_sources,
   dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',
-  override_options: ['b_lundef=' + get_option('b_lundef').to_string()],
   install: true,
   install_dir: plugindir,
 )

@@ -55,9 +55,7 @@ core_sources = files(
 backends = ['rio', 'bcm', 'virtual', 'null']
 
 foreach part : ['color', 'pack', 'backend/dpi', 'backend/pio', 'backend/pru']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+  subdir(part)
 endforeach
 config.set('HUB75_BACKENDS(X)', 'X(' + ') X('.join(backends) + ')')
 

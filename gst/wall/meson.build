@@ -1,9 +1,9 @@
 plugin_sources += files(
   'leds.c',
   'patterns.c',
-  'preview.c',
+  'gsthub75preview.c',
   'screen.c',
-  'sink.c',
-  'testsrc.c',
+  'gsthub75sink.c',
+  'gsthub75testsrc.c',
 )
 elements += ['hub75sink', 'hub75preview', 'hub75testsrc']

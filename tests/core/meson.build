@@ -1,4 +1,10 @@
-foreach name : ['slice', 'waveform', 'handover', 'model', 'fitter', 'encoder', 'scanner']
+names = ['slice', 'waveform', 'handover', 'model', 'fitter', 'encoder']
+# An emulated program cannot start the guard.
+if not meson.is_cross_build()
+  names += 'scanner'
+endif
+
+foreach name : names
   test(name, executable('test-' + name, 'test_' + name + '.c',
       dependencies: core_dep,
       include_directories: test_inc,

@@ -121,9 +121,10 @@ def meddle(playing, chance):
 
 
 def soak(board, actions, seed):
+    """Not with the pattern ball, which writes past its own buffers in a narrow picture."""
     chance = random.Random(seed)
     with Playing(
-        "videotestsrc pattern=ball ! capsfilter name=caps caps-change-mode=delayed "
+        "videotestsrc pattern=snow ! capsfilter name=caps caps-change-mode=delayed "
         "! hub75tonemap name=tone ! hub75motionblur name=blur "
         "! hub75dither name=dither "
         f"! hub75sink name=sink backend=rio priority=0 device={board.device}"
