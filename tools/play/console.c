@@ -87,6 +87,8 @@ void console_close(void)
     if (console.status_is_up)
         draw("", "");
     bool withheld = console.under_picture;
+    if (withheld)
+        fputs("\033[J", stderr); /* what a shell wrote there while we were suspended */
     console.under_picture = console.has_status = false;
     for (guint i = 0; withheld && console.reported && i < console.reported->len; i++)
         print_line(stderr, "hub75-play: ", console.reported->pdata[i]);

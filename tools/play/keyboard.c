@@ -79,7 +79,7 @@ void keyboard_prepare(void)
     keyboard.restorer = MAX(child, 0);
     signal(SIGTTIN, SIG_IGN);
     signal(SIGTTOU, SIG_IGN);
-    signal(SIGTSTP, suspend);
+    sigaction(SIGTSTP, &(struct sigaction){.sa_handler = suspend, .sa_flags = SA_RESTART}, NULL);
 }
 
 /* The key that `byte` completes, or 0. Arrows come as ESC [ A or ESC O A. */

@@ -80,6 +80,7 @@ GArray *playlist_parse(const char *text, GError **error)
     double announced = 0;
     for (int number = 1; lines[number - 1]; number++) {
         char *line = trim(lines[number - 1]), *name = NULL;
+        bool remark = *line == '#';
         const char *length = pls ? numbered_value(line, "length") : after(line, "#extinf:");
         if (length) {
             /* M3U gives it before its item, and PLS after. */
@@ -91,7 +92,7 @@ GArray *playlist_parse(const char *text, GError **error)
                 return NULL;
         } else if (g_ascii_strcasecmp(line, "[playlist]") == 0) {
             pls = true;
-        } else if (*line != '#') {
+        } else if (!remark) {
             name = pls ? numbered_value(line, "file") : line;
         }
         name = name ? unquote(name) : NULL;
