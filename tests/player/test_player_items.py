@@ -187,7 +187,11 @@ def test_broken_items_are_reported_and_skipped(tmp_path):
     shader(tmp_path / "bad.glsl", "oops")
     still(tmp_path / "wide.gif", "lime", (16385, 1))
     still(tmp_path / "wide.png", "lime", (16385, 1))
+    vast = bytearray(still(tmp_path / "vast.gif", "lime").read_bytes())
+    vast[6:10] = (12000).to_bytes(2, "little") * 2
+    (tmp_path / "vast.gif").write_bytes(vast)
     reasons = {
+        "vast.gif": "128 megapixels",
         "absent.mp4": "No such file",
         "plsma": "No file or folder.*plasma",
         "empty.mkv": "no data",

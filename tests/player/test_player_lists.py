@@ -38,6 +38,13 @@ def test_a_folder_plays_in_natural_order_without_what_is_not_media(tmp_path):
     assert output.count("Skipped") == 1
 
 
+def test_folders_may_be_32_deep(tmp_path):
+    still(tmp_path / ("f/" * 32) / "a.png", "red")
+    still(tmp_path / ("f/" * 33) / "b.png", "blue")
+    seen = play(tmp_path, "f")
+    assert seen.colours == ["red"] and "32 deep" in seen.stdout
+
+
 def test_playlists_read_the_same_however_they_are_saved(tmp_path):
     red = still(tmp_path / "lists/media/é 1.png", "red")
     blue = still(tmp_path / "lists/media/2.png", "blue")
