@@ -5,6 +5,9 @@
 #include "common/parse.h"
 #include "common/wallquery.h"
 
+/* No decoder's pool has larger frames, and GLib aborts if there is no memory for a copy. */
+#define LARGEST_COPY ((gsize) 128 << 20)
+
 #define RGB_FORMATS                                                                                \
   "{ RGBx, BGRx, xRGB, xBGR, RGB, BGR, RGBA, BGRA, ARGB, ABGR, RGBA64_LE, ARGB64 }"
 
@@ -136,7 +139,7 @@ void
 gst_hub75_screen_give_back (GstHub75Screen *screen)
 {
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&screen->lock);
-  if (!screen->borrowed)
+  if (!screen->borrowed || screen->held.info.size > LARGEST_COPY)
     return;
   /* Only the memory, since a meta may keep the original alive. gst_video_frame_copy() would lose
    * the last chroma sample of an odd row of YUY2. */
