@@ -22,7 +22,6 @@ configure_file(
   configuration: {
     'bindir': get_option('prefix') / get_option('bindir'),
     'confdir': confdir,
-    'datadir': datadir,
   },
   install_dir: systemdir / 'systemd/system',
 )

@@ -115,3 +115,10 @@ def test_systemd_accepts_the_unit_and_it_is_not_enabled(installed):
         pytest.skip("systemd is not installed")
     unit = installed.real(installed.find("hub75-kiosk.service"))
     assert "hub75-kiosk" not in installed.run("systemd-analyze", "verify", "--man=no", unit).stdout
+
+
+def test_the_kiosk_plays_its_own_choice_without_a_warning(installed):
+    if not (BUILD / "gst/gl/libgsthub75gl.so").exists():
+        pytest.skip("the shader plugin is not built")
+    names = re.search(r'"PLAY=(.*)"', installed.find("hub75-kiosk.service").read_text())[1].split()
+    assert run("hub75-play", "--quiet", "--duration=0.05", "backend=null", *names).stdout == ""
