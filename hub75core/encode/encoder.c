@@ -14,6 +14,7 @@
 
 /* Columns done at once; few enough for their levels to stay in the first-level cache. */
 #define CHUNK 384
+#define RUN 32 /* LEDs in one turn of the look-up loop */
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "the encoder needs a little-endian machine");
@@ -41,6 +42,7 @@ struct hub75_encoder {
     int threshold_depth;
     hub75_dither threshold_dither;
     uint16_t phase;
+    bool straight;  /* every row on the wire is a row of the canvas, from left to right */
     bool has_holes; /* some LEDs show no pixel */
 };
 
@@ -53,12 +55,15 @@ static void place_pixels(hub75_encoder *encoder, int pixel_stride, int row_strid
 {
     const hub75_wall *wall = encoder->wall;
     const uint16_t *mask = hub75_blue_noise();
+    encoder->straight = true;
     for (int lane = 0; lane < hub75_wall_lanes(wall); lane++) {
         for (int address = 0; address < wall->addresses; address++) {
             const hub75_point *led = wall->leds + hub75_wall_row(wall, lane, address);
             size_t at = table_row(encoder, address, lane);
             for (int x = 0; x < wall->wire_width; x++, led++, at++) {
                 encoder->has_holes |= led->x < 0;
+                encoder->straight &=
+                    led->x >= 0 && (x == 0 || (led->x == led[-1].x + 1 && led->y == led[-1].y));
                 if (led->x < 0)
                     continue;
                 encoder->offsets[at] = led->y * row_stride + led->x * pixel_stride;
@@ -146,25 +151,47 @@ static void update_levels(hub75_encoder *encoder, const hub75_curve *curve,
 
 /* Two levels go into each store: stores to three rows are what a processor runs out of first.
  * Not vectorised, since building vectors from single look-ups costs more still. */
+HUB75_INLINE void look_up_pair(uint16_t *levels, ptrdiff_t first, ptrdiff_t second,
+                               const uint8_t *const codes[3], const code_table *const tables[3])
+{
+#pragma GCC unroll 3
+    for (int pin = 0; pin < 3; pin++) {
+        uint32_t pair = tables[pin]->in_half[0][codes[pin][first]] |
+                        tables[pin]->in_half[1][codes[pin][second]];
+        __asm__("" : "+r"(pair)); /* keeps the vectoriser away */
+        memcpy(levels + pin * CHUNK, &pair, sizeof pair);
+    }
+}
+
+/* With a constant `step`, the places of RUN neighbouring pixels cost nothing to work out. */
+HUB75_INLINE void look_up_run(uint16_t *levels, ptrdiff_t start, ptrdiff_t step,
+                              const uint8_t *const codes[3], const code_table *const tables[3])
+{
+    const uint8_t *const run[3] = {codes[0] + start, codes[1] + start, codes[2] + start};
+#pragma GCC unroll 16
+    for (int i = 0; i < RUN; i += 2)
+        look_up_pair(levels + i, i * step, (i + 1) * step, run, tables);
+}
+
+/* `step` is that from each offset to the next if they are all alike, and otherwise 0. */
 __attribute__((noinline)) static void look_up_codes(uint16_t *restrict levels,
-                                                    const int32_t *offsets, int count,
+                                                    const int32_t *offsets, int step, int count,
                                                     const uint8_t *const from[3],
                                                     const code_table *const table[3])
 {
     const uint8_t *const codes[3] = {from[0], from[1], from[2]};
     const code_table *const tables[3] = {table[0], table[1], table[2]};
     const int32_t *end = offsets + count;
-    for (; end - offsets >= 32; offsets += 32, levels += 32) {
+    for (ptrdiff_t start = *offsets; end - offsets >= RUN;
+         offsets += RUN, levels += RUN, start += step * RUN) {
+        if (step == 3) {
+            look_up_run(levels, start, 3, codes, tables);
+        } else if (step == 4) {
+            look_up_run(levels, start, 4, codes, tables);
+        } else {
 #pragma GCC unroll 16
-        for (int i = 0; i < 32; i += 2) {
-            const ptrdiff_t first = offsets[i], second = offsets[i + 1];
-#pragma GCC unroll 3
-            for (int pin = 0; pin < 3; pin++) {
-                uint32_t pair = tables[pin]->in_half[0][codes[pin][first]] |
-                                tables[pin]->in_half[1][codes[pin][second]];
-                __asm__("" : "+r"(pair)); /* keeps the vectoriser away */
-                memcpy(levels + pin * CHUNK + i, &pair, sizeof pair);
-            }
+            for (int i = 0; i < RUN; i += 2)
+                look_up_pair(levels + i, offsets[i], offsets[i + 1], codes, tables);
         }
     }
     for (; offsets < end; offsets++, levels++)
@@ -204,7 +231,8 @@ static void fetch_panel(hub75_encoder *encoder, const hub75_picture *picture,
     if (picture->linear)
         fetch_light(levels, offsets, count, from);
     else
-        look_up_codes(levels, offsets, count, from, table);
+        look_up_codes(levels, offsets, encoder->straight ? picture->pixel_stride : 0, count, from,
+                      table);
     for (int pin = 0; pin < 3; pin++) {
         double gain = panel->gain[panel->colours[pin]];
         if (picture->linear || gain < 1)
