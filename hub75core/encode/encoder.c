@@ -149,6 +149,16 @@ static void update_levels(hub75_encoder *encoder, const hub75_curve *curve,
     }
 }
 
+/* x86 gets the second table's address for nothing, and ARM the shift. */
+HUB75_INLINE uint32_t second_half(const code_table *table, uint8_t code)
+{
+#if defined(__x86_64__)
+    return table->in_half[1][code];
+#else
+    return table->in_half[0][code] << 16;
+#endif
+}
+
 /* Two levels go into each store: stores to three rows are what a processor runs out of first.
  * Not vectorised, since building vectors from single look-ups costs more still. */
 HUB75_INLINE void look_up_pair(uint16_t *levels, ptrdiff_t first, ptrdiff_t second,
@@ -157,7 +167,7 @@ HUB75_INLINE void look_up_pair(uint16_t *levels, ptrdiff_t first, ptrdiff_t seco
 #pragma GCC unroll 3
     for (int pin = 0; pin < 3; pin++) {
         uint32_t pair = tables[pin]->in_half[0][codes[pin][first]] |
-                        tables[pin]->in_half[1][codes[pin][second]];
+                        second_half(tables[pin], codes[pin][second]);
         __asm__("" : "+r"(pair)); /* keeps the vectoriser away */
         memcpy(levels + pin * CHUNK, &pair, sizeof pair);
     }
