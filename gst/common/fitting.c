@@ -22,6 +22,20 @@ gst_hub75_orientation (GstVideoOrientationMethod method)
                                                            : GST_VIDEO_ORIENTATION_IDENTITY];
 }
 
+gboolean
+gst_hub75_orientation_from_event (GstEvent *event, GstVideoOrientationMethod *method)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START) {
+    *method = GST_VIDEO_ORIENTATION_IDENTITY;
+    return TRUE;
+  }
+  if (GST_EVENT_TYPE (event) != GST_EVENT_TAG)
+    return FALSE;
+  GstTagList *tags;
+  gst_event_parse_tag (event, &tags);
+  return gst_video_orientation_from_tag (tags, method);
+}
+
 /* GStreamer gives the V of P010 and its kin an offset in samples, and all others one in bytes. */
 static guint
 offset_of (const GstVideoFormatInfo *format, guint component)

@@ -38,3 +38,6 @@ gboolean gst_hub75_frame_map (
 /* A GstVideoFilter's `transform`. The base class's own hands on an unwritten frame when it cannot
  * map the input; this one drops an empty buffer, and posts an error for a short one. */
 GstFlowReturn gst_hub75_filter_transform (GstBaseTransform *base, GstBuffer *in, GstBuffer *out);
+
+/* Whether `event` says how the frames to come are turned; if not, `method` is left alone. */
+gboolean gst_hub75_orientation_from_event (GstEvent *event, GstVideoOrientationMethod *method);

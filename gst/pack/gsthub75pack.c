@@ -138,13 +138,7 @@ gst_hub75_pack_sink_event (GstVideoEncoder *encoder, GstEvent *event)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START) {
-    self->orientation = GST_VIDEO_ORIENTATION_IDENTITY;
-  } else if (GST_EVENT_TYPE (event) == GST_EVENT_TAG) {
-    GstTagList *tags;
-    gst_event_parse_tag (event, &tags);
-    gst_video_orientation_from_tag (tags, &self->orientation);
-  }
+  gst_hub75_orientation_from_event (event, &self->orientation);
   return GST_VIDEO_ENCODER_CLASS (gst_hub75_pack_parent_class)->sink_event (encoder, event);
 }
 

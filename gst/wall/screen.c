@@ -320,14 +320,8 @@ gst_hub75_screen_see_event (GstHub75Screen *screen, GstEvent *event)
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START ||
       GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
     gst_hub75_screen_give_back (screen);
-  if (GST_EVENT_TYPE (event) == GST_EVENT_TAG) {
-    GstTagList *tags;
-    gst_event_parse_tag (event, &tags);
-    if (!gst_video_orientation_from_tag (tags, &method))
-      return;
-  } else if (GST_EVENT_TYPE (event) != GST_EVENT_STREAM_START) {
+  if (!gst_hub75_orientation_from_event (event, &method))
     return;
-  }
   /* It is for the frames to come; the one that is up keeps its own. */
   GST_OBJECT_LOCK (screen->element);
   screen->next_tagged = method;

@@ -3,6 +3,7 @@
 #include "backend/scanner.h"
 
 #include "backend/guard.h"
+#include "backend/tally.h"
 #include "base/system.h"
 #include "scan/handover.h"
 #include "scan/realtime.h"
@@ -18,7 +19,6 @@
 /* Raspberry Pi OS has the governor look at the load only ten times a second. */
 #define GOVERNOR_PATIENCE_NS 500000000
 #define BREATH_NS 100000 /* RLIMIT_RTTIME kills a thread that never blocks */
-#define RATE_WINDOW_NS 1000000000
 
 struct hub75_scanner {
     const hub75_store_chip *chip;
@@ -36,13 +36,11 @@ struct hub75_scanner {
     hub75_handover handover;
     sem_t measured, wake;
     atomic_bool stop;
-    atomic_uint passes, periods, longest_stall_us;
+    hub75_tally tally;
 
     /* The caller's own. */
     bool showing_black;
     hub75_output_stats stats;
-    int64_t counted_at;
-    unsigned counted_passes, counted_periods;
 };
 
 static void wait_for(sem_t *semaphore)
@@ -82,12 +80,6 @@ static int64_t measure_tick_ps(hub75_scanner *self)
     return self->chip->rp1 && llabs(tick_ps - nominal) < nominal / 25 ? nominal : tick_ps;
 }
 
-static void add(atomic_uint *counter)
-{
-    atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + 1,
-                          memory_order_relaxed);
-}
-
 /* Until the picture is black, or it is time to stop. No lock, allocation or log call in here. */
 static void scan(hub75_scanner *self)
 {
@@ -99,18 +91,14 @@ static void scan(hub75_scanner *self)
             return;
         if (pass >= schedule->pass_count) {
             pass = 0;
-            add(&self->periods);
+            hub75_tally_add(&self->tally.periods);
         }
         self->ops->pass(&self->wave, frame, pass);
-        add(&self->passes);
+        hub75_tally_add(&self->tally.passes);
 
         int64_t now = hub75_now_ns();
-        int64_t late_us = (now - started -
-                           hub75_schedule_ns(schedule, hub75_schedule_pass_ticks(schedule, pass))) /
-                          1000;
-        if (late_us > atomic_load_explicit(&self->longest_stall_us, memory_order_relaxed))
-            atomic_store_explicit(&self->longest_stall_us, (unsigned)HUB75_MIN(late_us, UINT32_MAX),
-                                  memory_order_relaxed);
+        int64_t planned = hub75_schedule_ns(schedule, hub75_schedule_pass_ticks(schedule, pass));
+        hub75_tally_stall(&self->tally, now - started - planned);
         started = now;
     }
 }
@@ -180,7 +168,7 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
     self->wave = hub75_waveform_init(params->wall, &pace, &self->port);
     self->wave.heartbeat = &hub75_guard_vigil(self->guard)->heartbeat;
     self->stats.realtime = self->thread.realtime;
-    self->counted_at = hub75_now_ns();
+    self->tally.counted_at = hub75_now_ns();
     sem_post(&self->wake);
     return true;
 }
@@ -246,17 +234,7 @@ bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_er
         hub75_gpio_drive(&self->gpio, self->wave.wall->pins.oe, self->wave.wall->pins.oe);
         return false;
     }
-    int64_t now = hub75_now_ns();
-    if (now - self->counted_at >= RATE_WINDOW_NS) {
-        double seconds = (double)(now - self->counted_at) / 1e9;
-        unsigned passes = atomic_load(&self->passes), periods = atomic_load(&self->periods);
-        self->stats.passes_per_second = (passes - self->counted_passes) / seconds;
-        self->stats.periods_per_second = (periods - self->counted_periods) / seconds;
-        self->counted_passes = passes;
-        self->counted_periods = periods;
-        self->counted_at = now;
-    }
-    self->stats.longest_stall_ns = (int64_t)atomic_load(&self->longest_stall_us) * 1000;
+    hub75_tally_read(&self->tally, &self->stats);
     *stats = self->stats;
     return true;
 }

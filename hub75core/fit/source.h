@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define HUB75_MAX_SOURCE_SIDE 16384
 #define HUB75_ALPHA 3
 
 typedef struct hub75_component {

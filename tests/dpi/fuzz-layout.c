@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Any bytes as a layout of ws281xsink, and a picture sampled through it. */
+#include "../fuzz.h"
 #include "common/textfile.h"
 #include "ws281x/sampler.h"
 
-int LLVMFuzzerTestOneInput(const guint8 *bytes, size_t length);
 const char *__asan_default_options(void);
 
 /* gst_init() outgrows GLib's first table of names, which GLib abandons on purpose. */

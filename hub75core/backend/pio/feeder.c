@@ -5,6 +5,7 @@
 #include "backend/guard.h"
 #include "backend/pio/device.h"
 #include "backend/pio/pack.h"
+#include "backend/tally.h"
 #include "scan/handover.h"
 #include "scan/realtime.h"
 
@@ -12,7 +13,6 @@
 #include <semaphore.h>
 #include <stdlib.h>
 
-#define RATE_WINDOW_NS 1000000000
 /* For one buffer. Older drivers give up by themselves after a second. */
 #define PATIENCE_NS 2000000000
 /* Longer than this between two looks at the thread, and our whole process was stopped. */
@@ -45,13 +45,14 @@ struct hub75_pio_feeder {
     sem_t wake;
     atomic_bool stop, idle;
     atomic_int phase;
-    atomic_uint buffers, passes, periods, longest_stall_us;
+    atomic_uint buffers;
+    hub75_tally tally;
 
     /* The caller's own. */
     bool showing_black, was_black, warned_slow;
     hub75_output_stats stats;
-    int64_t counted_at, looked_at, stuck_ns;
-    unsigned counted_passes, counted_periods, seen_buffers;
+    int64_t looked_at, stuck_ns;
+    unsigned seen_buffers;
 };
 
 static void send_buffer(void *user, const uint32_t *words, size_t count)
@@ -59,9 +60,9 @@ static void send_buffer(void *user, const uint32_t *words, size_t count)
     hub75_pio_feeder *self = user;
     if (self->failure.code)
         return;
-    int64_t now = hub75_now_ns(), late_us = self->dry_at ? (now - self->dry_at) / 1000 : 0;
-    if (late_us > atomic_load(&self->longest_stall_us))
-        atomic_store(&self->longest_stall_us, (unsigned)HUB75_MIN(late_us, UINT32_MAX));
+    int64_t now = hub75_now_ns();
+    if (self->dry_at)
+        hub75_tally_stall(&self->tally, now - self->dry_at);
     self->dry_at = HUB75_MAX(self->dry_at, now) +
                    hub75_schedule_ns(&self->plan->schedule, self->stream.now - self->stream.sent);
     hub75_pio_device_send(&self->device, words, count, &self->failure);
@@ -106,10 +107,10 @@ static void scan(hub75_pio_feeder *self)
             break;
         if (pass >= frame->schedule.pass_count) {
             pass = 0;
-            atomic_fetch_add(&self->periods, 1);
+            hub75_tally_add(&self->tally.periods);
         }
         hub75_pio_stream_pass(&self->stream, frame, pass);
-        atomic_fetch_add(&self->passes, 1);
+        hub75_tally_add(&self->tally.passes);
     }
     hub75_pio_stream_end(&self->stream);
 }
@@ -207,7 +208,7 @@ static bool start(hub75_pio_feeder *self, const hub75_output_params *params, hub
     if (!self->running)
         return false;
     self->stats.realtime = self->thread.realtime;
-    self->counted_at = self->looked_at = hub75_now_ns();
+    self->tally.counted_at = self->looked_at = hub75_now_ns();
     return await_phase(self, RUNNING) == RUNNING || stop_with_failure(self, error);
 }
 
@@ -257,17 +258,12 @@ void hub75_pio_feeder_show(hub75_pio_feeder *self, const hub75_scene *scene)
         sem_post(&self->wake);
 }
 
-static void count_rates(hub75_pio_feeder *self, int64_t now)
+static void check_rate(hub75_pio_feeder *self, double seconds)
 {
-    double seconds = (double)(now - self->counted_at) / 1e9;
-    unsigned passes = atomic_load(&self->passes), periods = atomic_load(&self->periods);
-    self->stats.passes_per_second = (passes - self->counted_passes) / seconds;
-    self->stats.periods_per_second = (periods - self->counted_periods) / seconds;
-
     double planned = hub75_schedule_hz(&self->plan->schedule);
     /* The count may be one short, and a window as long as two had the process stopped in it. */
     if (!self->was_black && !self->warned_slow && seconds < 2 &&
-        periods - self->counted_periods + 1 < SLOW_SHARE * planned * seconds) {
+        self->stats.periods_per_second * seconds + 1 < SLOW_SHARE * planned * seconds) {
         self->warned_slow = true;
         hub75_warn(self->log,
                    "PIO is fed too slowly: the panels are refreshed %.0f times a second in place "
@@ -276,9 +272,6 @@ static void count_rates(hub75_pio_feeder *self, int64_t now)
                    self->stats.periods_per_second, planned);
     }
     self->was_black = self->showing_black;
-    self->counted_passes = passes;
-    self->counted_periods = periods;
-    self->counted_at = now;
 }
 
 bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hub75_error *error)
@@ -289,10 +282,9 @@ bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hu
     }
     if (!self->running || atomic_load(&self->phase) == ENDED || is_stuck(self))
         return stop_with_failure(self, error);
-    int64_t now = hub75_now_ns();
-    if (now - self->counted_at >= RATE_WINDOW_NS)
-        count_rates(self, now);
-    self->stats.longest_stall_ns = (int64_t)atomic_load(&self->longest_stall_us) * 1000;
+    double seconds = hub75_tally_read(&self->tally, &self->stats);
+    if (seconds > 0)
+        check_rate(self, seconds);
     *stats = self->stats;
     return true;
 }
