@@ -274,15 +274,17 @@ def test_a_film_with_sound_plays_through_playbin(tmp_path, turn):
         else ["-i", "upright.mp4", "-metadata:s:v", f"rotate={turn}"]
     )
     run("ffmpeg", *turning, "-c", "copy", "clip.mp4", cwd=tmp_path)
-    output = run(
+    run(
         "gst-launch-1.0",
-        "-v",
         "playbin",
         f"uri=file://{tmp_path}/clip.mp4",
         "audio-sink=fakesink",
         f"video-sink=hub75sink sync=false capture={tmp_path}/capture.vcd",
-    ).stdout
-    arrived = [line for line in output.splitlines() if "hub75sink0.GstPad:sink: caps" in line]
+        env={"GST_DEBUG": "hub75sink:5,GST_EVENT:4", "GST_DEBUG_FILE": f"{tmp_path}/log"},
+    )
+    # From the log, since gst-launch-1.0 -v sometimes leaves caps out under playbin.
+    output = (tmp_path / "log").read_text(errors="replace")
+    arrived = [line for line in output.splitlines() if " showing video/" in line]
     assert "audio/x-raw" in output and "I420" in arrived[0] and "width=(int)640" in arrived[0]
     result = scope(tmp_path / "capture.vcd")
     assert len(result.periods) == 3 and not result.faults
