@@ -14,18 +14,11 @@ gst_dep = declare_dependency(
 json_dep = dependency('json-glib-1.0')
 
 # What the elements and the tools share.
-common_lib = static_library('hub75common',
-  files(
-    'common/config.c',
-    'common/enums.c',
-    'common/fitting.c',
-    'common/muxtable.c',
-    'common/parse.c',
-    'common/settings.c',
-    'common/setup.c',
-    'common/textfile.c',
-    'common/wallquery.c',
-  ),
+common_sources = []
+foreach part : ['errors', 'text', 'settings', 'video']
+  subdir(part)
+endforeach
+common_lib = static_library('hub75common', common_sources,
   dependencies: [gst_dep, core_dep],
   gnu_symbol_visibility: 'hidden',
 )

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Checks a machine for driving a wall, and predicts the picture. It changes nothing. */
 #include "base/system.h"
-#include "common/setup.h"
 #include "config.h"
 #include "display/display.h"
 #include "scan/realtime.h"
+#include "settings/setup.h"
 
 #include <locale.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Times whole elements, from a pushed buffer to a 16-bit one, beside the sink's encoder. */
 #include "base/util.h"
-#include "common/wallquery.h"
 #include "encode/encoder.h"
 #include "timing.h"
+#include "video/wallquery.h"
 
 #include <gst/video/video.h>
 #include <stdio.h>

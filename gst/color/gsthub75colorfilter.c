@@ -3,9 +3,9 @@
 #include "color/gsthub75colorfilter.h"
 
 #include "color/rows.h"
-#include "common/enums.h"
-#include "common/fitting.h"
-#include "common/wallquery.h"
+#include "settings/enums.h"
+#include "video/fitting.h"
+#include "video/wallquery.h"
 
 GST_DEBUG_CATEGORY_STATIC (color_filter_debug);
 #define GST_CAT_DEFAULT color_filter_debug

@@ -17,7 +17,7 @@
 #include "color/dither.h"
 #include "color/gsthub75colorfilter.h"
 #include "color/rows.h"
-#include "common/wallquery.h"
+#include "video/wallquery.h"
 
 GST_DEBUG_CATEGORY_STATIC (dither_debug);
 #define GST_CAT_DEFAULT dither_debug

@@ -15,7 +15,7 @@
  */
 #include "color/gsthub75colorfilter.h"
 #include "color/lut.h"
-#include "common/textfile.h"
+#include "text/textfile.h"
 
 GST_DEBUG_CATEGORY_STATIC (tonemap_debug);
 #define GST_CAT_DEFAULT tonemap_debug

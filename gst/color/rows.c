@@ -4,7 +4,7 @@
  * rest, but YUV becomes RGB here: its own matrix has 8-bit factors, which HDR would show up. */
 #include "color/rows.h"
 
-#include "common/fitting.h"
+#include "video/fitting.h"
 
 #include <math.h>
 

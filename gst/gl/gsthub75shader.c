@@ -10,9 +10,9 @@
  * gst-launch-1.0 videotestsrc ! hub75shader location=neon ! hub75sink
  * ]|
  */
-#include "common/fitting.h"
 #include "elements.h"
 #include "player.h"
+#include "video/fitting.h"
 
 #include <gst/video/gstvideofilter.h>
 

@@ -2,10 +2,10 @@
 /* What the shader elements share. */
 #include "player.h"
 
-#include "common/wallquery.h"
 #include "controls.h"
 #include "sound.h"
 #include "toy/uniforms.h"
+#include "video/wallquery.h"
 #include "watch.h"
 
 #include <math.h>

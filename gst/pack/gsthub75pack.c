@@ -12,8 +12,8 @@
  * gst-launch-1.0 filesrc location=clip.mp4 ! decodebin ! hub75pack ! filesink location=out.bin
  * ]|
  */
-#include "common/fitting.h"
 #include "pack/arraytext.h"
+#include "video/fitting.h"
 
 GST_DEBUG_CATEGORY_STATIC (hub75pack_debug);
 #define GST_CAT_DEFAULT hub75pack_debug

@@ -10,7 +10,7 @@
  * gst-launch-1.0 playbin uri=file:///clip.mp4 video-sink="hub75sink chain=6 parallel=3"
  * ]|
  */
-#include "common/parse.h"
+#include "settings/parse.h"
 #include "wall/screen.h"
 
 #include <gst/video/gstvideosink.h>

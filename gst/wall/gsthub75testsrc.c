@@ -10,7 +10,7 @@
  * gst-launch-1.0 hub75testsrc pattern=panels ! hub75sink chain=4 pixel-mapper=U-mapper
  * ]|
  */
-#include "common/wallquery.h"
+#include "video/wallquery.h"
 #include "wall/patterns.h"
 
 #include <gst/base/gstpushsrc.h>

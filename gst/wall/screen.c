@@ -2,8 +2,9 @@
 /* What hub75sink and hub75preview share: properties, negotiation, and the picture that is up. */
 #include "wall/screen.h"
 
-#include "common/parse.h"
-#include "common/wallquery.h"
+#include "errors/errors.h"
+#include "settings/parse.h"
+#include "video/wallquery.h"
 
 /* No decoder's pool has larger frames, and GLib aborts if there is no memory for a copy. */
 #define LARGEST_COPY ((gsize) 128 << 20)
@@ -163,7 +164,7 @@ close_wall (GstHub75Screen *screen, GError **error)
 {
   hub75_error cause;
   gboolean closed = hub75_display_destroy (g_steal_pointer (&screen->display), &cause) ||
-                    screen->failed || gst_hub75_propagate (error, &cause);
+                    screen->failed || gst_hub75_set_core_error (error, &cause);
   let_go_of_frame (screen);
   gst_hub75_fitting_clear (&screen->fitting);
   g_clear_pointer (&screen->curve, g_bytes_unref);
@@ -195,7 +196,7 @@ open_wall (GstHub75Screen *screen, const hub75_backend *backend, GError **error)
   hub75_error cause;
   screen->display = hub75_display_create (backend, &setup->params, &cause);
   if (!screen->display)
-    return gst_hub75_propagate (error, &cause);
+    return gst_hub75_set_core_error (error, &cause);
 
   GST_OBJECT_LOCK (screen->element);
   gst_hub75_settings_clear (&screen->in_force);
@@ -409,7 +410,7 @@ show_held_frame (GstHub75Screen *screen, gdouble seconds, GError **error)
     return;
   gboolean dithered = screen->dithered && !hub75_fitter_resamples (screen->fitting.fitter);
   if (!hub75_display_show (screen->display, &screen->picture, dithered, seconds, &cause))
-    screen->failed = !gst_hub75_propagate (error, &cause);
+    screen->failed = !gst_hub75_set_core_error (error, &cause);
 }
 
 gboolean
@@ -468,7 +469,7 @@ gst_hub75_screen_poll (GstHub75Screen *screen)
   hub75_display_stats stats;
   g_mutex_lock (&screen->lock);
   if (screen->display && !screen->failed && !hub75_display_poll (screen->display, &stats, &cause))
-    screen->failed = !gst_hub75_propagate (&screen->unposted, &cause);
+    screen->failed = !gst_hub75_set_core_error (&screen->unposted, &cause);
   gboolean has_news = screen->unposted || screen->warnings->len;
   g_mutex_unlock (&screen->lock);
   if (has_news)

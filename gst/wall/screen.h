@@ -2,9 +2,9 @@
 /* What hub75sink and hub75preview share: properties, negotiation, and the picture that is up. */
 #pragma once
 
-#include "common/fitting.h"
-#include "common/setup.h"
 #include "display/display.h"
+#include "settings/setup.h"
+#include "video/fitting.h"
 
 /* Setting n is property n + 1; an element's own properties start here. */
 #define GST_HUB75_SCREEN_FIRST_FREE_PROPERTY (SETTING_COUNT + 1)

@@ -15,10 +15,11 @@
  * gst-launch-1.0 playbin uri=file:///clip.mp4 video-sink="ws281xsink layout=tree.json"
  * ]| Each LED shows the part of the picture that is behind it.
  */
-#include "common/fitting.h"
-#include "common/setup.h"
+#include "errors/errors.h"
 #include "output.h"
 #include "sampler.h"
+#include "settings/setup.h"
+#include "video/fitting.h"
 
 #include <gst/video/gstvideosink.h>
 
@@ -92,7 +93,7 @@ static void
 post_error (gpointer self, const hub75_error *error)
 {
   g_autoptr (GError) cause = NULL;
-  gst_hub75_propagate (&cause, error);
+  gst_hub75_set_core_error (&cause, error);
   gst_element_message_full (self, GST_MESSAGE_ERROR, cause->domain, cause->code,
       g_strdup (cause->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
 }

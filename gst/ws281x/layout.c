@@ -2,7 +2,7 @@
 
 #include "layout.h"
 
-#include "common/textfile.h"
+#include "text/textfile.h"
 
 #include <json-glib/json-glib.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 /* Any bytes as a .cube file: they give a table that can be applied, or a message. */
 #include "../fuzz.h"
 #include "color/lut.h"
-#include "common/textfile.h"
+#include "text/textfile.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Any bytes as a layout of ws281xsink, and a picture sampled through it. */
 #include "../fuzz.h"
-#include "common/textfile.h"
+#include "text/textfile.h"
 #include "ws281x/sampler.h"
 
 const char *__asan_default_options(void);

@@ -2,7 +2,7 @@
 /* Fuzzes the reader of playlists. */
 #include "../../tools/play/playlist.h"
 #include "../fuzz.h"
-#include "common/textfile.h"
+#include "text/textfile.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

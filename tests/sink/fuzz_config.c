@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fuzzes the config file, and the pixel mappers and geometry behind it. */
 #include "../fuzz.h"
-#include "common/setup.h"
+#include "settings/setup.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

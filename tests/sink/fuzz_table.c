@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fuzzes the multiplexing table, and the wall that is made from it. */
 #include "../fuzz.h"
-#include "common/muxtable.h"
-#include "common/textfile.h"
+#include "settings/muxtable.h"
+#include "text/textfile.h"
 #include "wall/wall.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -2,8 +2,8 @@
 /* From the names that the user gave to the list of things to play. */
 #include "items.h"
 
-#include "common/textfile.h"
 #include "playlist.h"
+#include "text/textfile.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,11 +2,12 @@
 /* hub75-play: its command line. */
 #include "config.h"
 
-#include "common/parse.h"
 #include "console.h"
 #include "controls.h"
+#include "errors/errors.h"
 #include "keyboard.h"
 #include "playlist.h"
+#include "settings/parse.h"
 
 #include <locale.h>
 #include <signal.h>
@@ -41,7 +42,8 @@ static bool take_word(command *self, char *word, GError **error)
         return true;
     if (*word == '-' && !g_str_has_prefix(word, "--led-") && !strchr(word, '=')) {
         g_clear_error(error);
-        gst_hub75_refuse(error, "There is no option %.60s. See hub75-play --help.", word);
+        gst_hub75_set_settings_error(error, "There is no option %.60s. See hub75-play --help.",
+                                     word);
     }
     return false;
 }
@@ -102,8 +104,9 @@ static bool parse_command(command *self, char **argv, GError **error)
         if (!g_str_equal(argv[i], "--") && !take_word(self, argv[i], error))
             return false;
     if (!self->names->len)
-        return gst_hub75_refuse(error, "Name a file, folder, URL or shader, as in: hub75-play "
-                                       "plasma. See hub75-play --help.");
+        return gst_hub75_set_settings_error(error,
+                                            "Name a file, folder, URL or shader, as in: hub75-play "
+                                            "plasma. See hub75-play --help.");
     self->options.names = (char **)self->names->pdata;
     gst_init(NULL, NULL);
     return take_option_values(self, error);

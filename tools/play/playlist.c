@@ -2,8 +2,8 @@
 /* The text of a playlist: M3U, PLS, or one name a line. */
 #include "playlist.h"
 
-#include "common/parse.h"
-#include "common/textfile.h"
+#include "settings/parse.h"
+#include "text/typing.h"
 
 #include <string.h>
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* hub75-scope: decodes a capture of the pins to a picture, a scorecard and faults. */
-#include "common/parse.h"
-#include "common/setup.h"
 #include "config.h"
+#include "errors/errors.h"
 #include "report.h"
+#include "settings/parse.h"
+#include "settings/setup.h"
 
 #include <errno.h>
 #include <locale.h>
@@ -74,11 +75,12 @@ static gboolean name_channel(GArray *named, const GArray *signals, const char *t
             return TRUE;
         }
     }
-    return gst_hub75_refuse(error,
-                            "--channel cannot take \"%.60s\". Write WIRE=SIGNAL, with one of OE, "
-                            "CLK, LAT, A to E, R1, G1, "
-                            "B1, R2, G2 and B2; 2.R1 is R1 of port 2.",
-                            text);
+    return gst_hub75_set_settings_error(
+        error,
+        "--channel cannot take \"%.60s\". Write WIRE=SIGNAL, with one of OE, "
+        "CLK, LAT, A to E, R1, G1, "
+        "B1, R2, G2 and B2; 2.R1 is R1 of port 2.",
+        text);
 }
 
 static GArray *list_channels(const options *given, const hub75_wall *wall, GError **error)
@@ -106,9 +108,9 @@ static gboolean parse_period(const char *text, double *ns, GError **error)
 
 static gboolean file_trouble(const char *verb, const char *path, GError **error)
 {
-    return gst_hub75_refuse(error,
-                            "Cannot %s %s: %s. Check the name, its permissions and the free space.",
-                            verb, path, g_strerror(errno));
+    return gst_hub75_set_settings_error(
+        error, "Cannot %s %s: %s. Check the name, its permissions and the free space.", verb, path,
+        g_strerror(errno));
 }
 
 static gboolean analyse(const char *path, const options *given, hub75_analysis_params *params,
@@ -116,18 +118,18 @@ static gboolean analyse(const char *path, const options *given, hub75_analysis_p
 {
     pictures *taken = params->user;
     if (g_file_test(path, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_IS_REGULAR))
-        return gst_hub75_refuse(
+        return gst_hub75_set_settings_error(
             error, "%s is a folder, pipe or device. Save the capture as an ordinary file.", path);
     FILE *capture = fopen(path, "re");
     if (!capture)
         return file_trouble("read", path, error);
     hub75_error cause;
     taken->all = given->light ? fopen(given->light, "we") : NULL;
-    gboolean done =
-        (taken->all || !given->light || file_trouble("write", given->light, error)) &&
-        (hub75_analyse(capture, params, result, &cause) ||
-         gst_hub75_refuse(error, "%s: %s%s", path, cause.message,
-                          g_str_has_suffix(path, ".gz") ? " Unpack it with gunzip first." : ""));
+    gboolean done = (taken->all || !given->light || file_trouble("write", given->light, error)) &&
+                    (hub75_analyse(capture, params, result, &cause) ||
+                     gst_hub75_set_settings_error(
+                         error, "%s: %s%s", path, cause.message,
+                         g_str_has_suffix(path, ".gz") ? " Unpack it with gunzip first." : ""));
     fclose(capture);
     if (taken->all && (ferror(taken->all) | fclose(taken->all)) && done)
         return file_trouble("write", given->light, error);
@@ -210,7 +212,8 @@ int main(int argc, char **argv)
         g_print("hub75-scope %s\n", VERSION);
         status = EXIT_CLEAN;
     } else if (!error && argc < 2) {
-        gst_hub75_refuse(&error, "Name a capture: hub75-scope CAPTURE.vcd [PROPERTY=VALUE...]");
+        gst_hub75_set_settings_error(&error,
+                                     "Name a capture: hub75-scope CAPTURE.vcd [PROPERTY=VALUE...]");
     } else if (!error) {
         status = decode(argv + 1, &given, &error);
     }

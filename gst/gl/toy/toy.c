@@ -2,7 +2,7 @@
 /* Loading a toy, and connecting its channels. */
 #include "toy/toy.h"
 
-#include "common/textfile.h"
+#include "text/textfile.h"
 
 #include <string.h>
 

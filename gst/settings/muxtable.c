@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A user's table of where each pixel of a panel lies on the wire. */
-#include "common/muxtable.h"
+#include "settings/muxtable.h"
 
-#include "common/parse.h"
-#include "common/textfile.h"
+#include "errors/errors.h"
+#include "settings/parse.h"
+#include "text/textfile.h"
+#include "text/typing.h"
 #include "wall/wall.h"
 
 #include <string.h>
@@ -48,7 +50,7 @@ parse_heading (Parser *parser, gchar **fields, gint count, GError **error)
            g_ascii_strcasecmp (g_strdelimit (fields[field], " -", '_'), column_names[column]) != 0)
       field++;
     if (field == count)
-      return gst_hub75_refuse (error,
+      return gst_hub75_set_settings_error (error,
           "The heading above has no column %s. Write x,y,wire_x,wire_y.", column_names[column]);
     parser->field_of_column[column] = field;
   }
@@ -79,8 +81,8 @@ parse_line (Parser *parser, gchar *line, GError **error)
   for (gint column = 0; column < 4; column++) {
     gint field = parser->field_of_column[column];
     if (field >= count)
-      return gst_hub75_refuse (error, "This line has no %s. Give four numbers: x,y,wire_x,wire_y.",
-          column_names[column]);
+      return gst_hub75_set_settings_error (error,
+          "This line has no %s. Give four numbers: x,y,wire_x,wire_y.", column_names[column]);
     if (!gst_hub75_parse_number (column_names[column], fields[field], 0, HUB75_MAX_WIRE_WIDTH - 1,
             TRUE, &numbers[column], error))
       return FALSE;
@@ -110,7 +112,8 @@ gst_hub75_table_parse (const gchar *text, const gchar *path, GError **error)
   }
   if (entries->len)
     return g_steal_pointer (&entries);
-  gst_hub75_refuse (error, "%s lists no pixel. Give a line x,y,wire_x,wire_y for each.", name);
+  gst_hub75_set_settings_error (
+      error, "%s lists no pixel. Give a line x,y,wire_x,wire_y for each.", name);
   return NULL;
 }
 

@@ -2,9 +2,10 @@
 /* Any GstVideoFrame to a picture of a given size, by way of hub75core's fitter. */
 /* GstVideoConverter only unpacks here. Its scaler's weights have 6 bits, and its matrices miss
  * black and white by a few codes, which an LED shows. */
-#include "common/fitting.h"
+#include "video/fitting.h"
 
-#include "common/setup.h"
+#include "errors/errors.h"
+#include "settings/setup.h"
 
 hub75_orientation
 gst_hub75_orientation (GstVideoOrientationMethod method)
@@ -141,7 +142,7 @@ prepare (GstHub75Fitting *fitting, const GstVideoInfo *info, const hub75_fit_par
       describe (info, fitting->unpacker ? fitting->unpacked.info.finfo : info->finfo);
   hub75_error cause;
   fitting->fitter = hub75_fitter_create (&format, params, &cause);
-  return fitting->fitter || gst_hub75_propagate (error, &cause);
+  return fitting->fitter || gst_hub75_set_core_error (error, &cause);
 }
 
 static gboolean

@@ -2,7 +2,7 @@
 /* The wall's configuration file. docs/configuration.md describes the format. */
 #pragma once
 
-#include "common/settings.h"
+#include "settings/settings.h"
 #include "wall/wall.h"
 
 #define GST_HUB75_CONFIG_VERSION 1

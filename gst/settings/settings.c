@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The properties that describe a wall and its picture, shared by the elements and the tools. */
-#include "common/settings.h"
+#include "settings/settings.h"
 
-#include "common/enums.h"
+#include "settings/enums.h"
 #include "wall/wall.h"
 
 typedef enum {

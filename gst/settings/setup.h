@@ -3,7 +3,7 @@
 #pragma once
 
 #include "backend/backend.h"
-#include "common/config.h"
+#include "settings/config.h"
 
 typedef struct {
   GstHub75Settings settings; /* the config file's, with the given ones on top */
@@ -21,6 +21,3 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHub75Setup, gst_hub75_setup_free)
 GstHub75Setup *gst_hub75_setup_from_words (gchar **words, GError **error);
 
 const hub75_backend *gst_hub75_setup_backend (const GstHub75Setup *setup, GError **error);
-
-/* Turns the core's error into the fitting GST_RESOURCE_ERROR, and returns FALSE. */
-gboolean gst_hub75_propagate (GError **error, const hub75_error *cause);

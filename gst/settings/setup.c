@@ -1,32 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From settings and the config file to a wall and what its back end is to do. */
-#include "common/setup.h"
+#include "settings/setup.h"
 
-#include "common/muxtable.h"
-#include "common/parse.h"
+#include "errors/errors.h"
+#include "settings/muxtable.h"
+#include "settings/parse.h"
 
 #include <string.h>
 
 #define SLOWEST_CLOCK_HZ 100000
-
-gboolean
-gst_hub75_propagate (GError **error, const hub75_error *cause)
-{
-  static const GstResourceError codes[] = {
-      [HUB75_OK] = GST_RESOURCE_ERROR_FAILED,
-      [HUB75_ERROR_SETTINGS] = GST_RESOURCE_ERROR_SETTINGS,
-      [HUB75_ERROR_NOT_FOUND] = GST_RESOURCE_ERROR_NOT_FOUND,
-      [HUB75_ERROR_PERMISSION] = GST_RESOURCE_ERROR_OPEN_READ_WRITE,
-      [HUB75_ERROR_BUSY] = GST_RESOURCE_ERROR_BUSY,
-      [HUB75_ERROR_READ] = GST_RESOURCE_ERROR_READ,
-      [HUB75_ERROR_WRITE] = GST_RESOURCE_ERROR_WRITE,
-      [HUB75_ERROR_NO_SPACE] = GST_RESOURCE_ERROR_NO_SPACE_LEFT,
-      [HUB75_ERROR_SYSTEM] = GST_RESOURCE_ERROR_FAILED,
-  };
-  g_autofree gchar *message = g_utf8_make_valid (cause->message, -1);
-  g_set_error_literal (error, GST_RESOURCE_ERROR, codes[cause->code], message);
-  return FALSE;
-}
 
 static gboolean
 choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
@@ -39,8 +21,9 @@ choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
   else if (config->pins.name)
     *map = &config->pins;
   else if (named)
-    return gst_hub75_refuse (error, "gpio-mapping=custom needs a config file with a [pins] "
-                                    "section. Add one, or name an adapter.");
+    return gst_hub75_set_settings_error (error,
+        "gpio-mapping=custom needs a config file with a [pins] "
+        "section. Add one, or name an adapter.");
   return TRUE;
 }
 
@@ -84,7 +67,7 @@ make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
     g_strlcat (cause.message, config->path, sizeof cause.message);
   }
   if (!wall)
-    gst_hub75_propagate (error, &cause);
+    gst_hub75_set_core_error (error, &cause);
   return wall;
 }
 
@@ -121,7 +104,7 @@ gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
 
   gint clock_hz = gst_hub75_settings_int (settings, SETTING_PIXEL_CLOCK);
   if (clock_hz && clock_hz < SLOWEST_CLOCK_HZ) {
-    gst_hub75_refuse (error,
+    gst_hub75_set_settings_error (error,
         "pixel-clock=%d is too slow. It is in Hz: give %d or more, such as 15000000.", clock_hz,
         SLOWEST_CLOCK_HZ);
     return NULL;
@@ -173,6 +156,6 @@ gst_hub75_setup_backend (const GstHub75Setup *setup, GError **error)
   const hub75_backend *backend = hub75_backend_find (
       gst_hub75_settings_string (&setup->settings, SETTING_BACKEND), &setup->params, &cause);
   if (!backend)
-    gst_hub75_propagate (error, &cause);
+    gst_hub75_set_core_error (error, &cause);
   return backend;
 }

@@ -11,9 +11,3 @@ gchar *gst_hub75_read_text (const gchar *path, gsize max_bytes, GError **error);
 
 /* The same for bytes in memory; NULL if they are not text. */
 gchar *gst_hub75_decode_text (const guint8 *bytes, gsize length);
-
-/* A copy in which the quotation marks, dashes and spaces of word processors are plain ones. */
-gchar *gst_hub75_plain_punctuation (const gchar *text);
-
-/* Which of the NULL-ended `names` is the fewest typing slips away from `word`. */
-const gchar *gst_hub75_nearest_name (const gchar *word, const gchar *const *names);

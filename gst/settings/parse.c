@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Settings from what people type. */
-#include "common/parse.h"
+#include "settings/parse.h"
 
-#include "common/textfile.h"
+#include "errors/errors.h"
+#include "text/typing.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,23 +33,10 @@ const GstHub75PeerFlag gst_hub75_peer_flags[] = {
 };
 
 gboolean
-gst_hub75_refuse (GError **error, const gchar *format, ...)
-{
-  va_list arguments;
-  va_start (arguments, format);
-  g_autofree gchar *message = g_strdup_vprintf (format, arguments);
-  va_end (arguments);
-  /* What is quoted may have been cut in mid-character. */
-  g_autofree gchar *valid = g_utf8_make_valid (message, -1);
-  g_set_error_literal (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS, valid);
-  return FALSE;
-}
-
-gboolean
 gst_hub75_unknown_key (const gchar *key, const gchar *const *names, GError **error)
 {
-  return gst_hub75_refuse (error, "There is no setting \"%.60s\". Did you mean %s?", key,
-      gst_hub75_nearest_name (key, names));
+  return gst_hub75_set_settings_error (error, "There is no setting \"%.60s\". Did you mean %s?",
+      key, gst_hub75_nearest_name (key, names));
 }
 
 gchar *
@@ -70,8 +58,9 @@ gst_hub75_parse_number (const gchar *key, const gchar *text, gdouble least, gdou
   if (end != pointed && !*end && *number >= least && *number <= most &&
       (!whole || *number == floor (*number)))
     return TRUE;
-  return gst_hub75_refuse (error, "%s cannot be \"%.60s\". Give a %snumber from %.10g to %.10g.",
-      key, text, whole ? "whole " : "", least, most);
+  return gst_hub75_set_settings_error (error,
+      "%s cannot be \"%.60s\". Give a %snumber from %.10g to %.10g.", key, text,
+      whole ? "whole " : "", least, most);
 }
 
 static gboolean
@@ -84,7 +73,8 @@ parse_boolean (const gchar *key, const gchar *text, gboolean *on, GError **error
       return TRUE;
     }
   }
-  return gst_hub75_refuse (error, "%s cannot be \"%.60s\". Give true or false.", key, text);
+  return gst_hub75_set_settings_error (
+      error, "%s cannot be \"%.60s\". Give true or false.", key, text);
 }
 
 static gboolean
@@ -104,8 +94,9 @@ parse_enum (GParamSpec *spec, const gchar *text, GValue *value, GError **error)
     nicks[i] = choice->value_nick;
   }
   g_autofree gchar *all = g_strjoinv (", ", (gchar **) nicks);
-  return gst_hub75_refuse (error, "%s cannot be \"%.60s\". Did you mean %s? The choices are %s.",
-      spec->name, text, gst_hub75_nearest_name (text, nicks), all);
+  return gst_hub75_set_settings_error (error,
+      "%s cannot be \"%.60s\". Did you mean %s? The choices are %s.", spec->name, text,
+      gst_hub75_nearest_name (text, nicks), all);
 }
 
 static gboolean
@@ -121,7 +112,8 @@ parse_value (GstHub75Settings *settings, GstHub75Setting setting, const gchar *k
     valid = !text || parse_boolean (key, text, &on, error);
     g_value_set_boolean (&value, on);
   } else if (!text) {
-    valid = gst_hub75_refuse (error, "%s has no value. Write it as %s=VALUE.", key, key);
+    valid =
+        gst_hub75_set_settings_error (error, "%s has no value. Write it as %s=VALUE.", key, key);
   } else if (G_IS_PARAM_SPEC_INT (spec)) {
     valid = gst_hub75_parse_number (key, text, G_PARAM_SPEC_INT (spec)->minimum,
         G_PARAM_SPEC_INT (spec)->maximum, TRUE, &number, error);

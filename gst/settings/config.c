@@ -2,11 +2,13 @@
 /* The wall's configuration file. */
 /* GKeyFile would give no line numbers, and takes neither a pasted command line nor keys outside a
  * group. */
-#include "common/config.h"
+#include "settings/config.h"
 
 #include "base/system.h"
-#include "common/parse.h"
-#include "common/textfile.h"
+#include "errors/errors.h"
+#include "settings/parse.h"
+#include "text/textfile.h"
+#include "text/typing.h"
 
 #include <string.h>
 
@@ -60,8 +62,8 @@ parse_pins (const gchar *key, const gchar *text, hub75_pins *pins, gint count, G
       pins[found] = HUB75_PIN (pin);
     found++;
   }
-  return found == count || gst_hub75_refuse (error, "%s has %d pins. Give it %s.", key, found,
-                               count == 1 ? "one" : "six: R1, G1, B1, R2, G2, B2");
+  return found == count || gst_hub75_set_settings_error (error, "%s has %d pins. Give it %s.", key,
+                               found, count == 1 ? "one" : "six: R1, G1, B1, R2, G2, B2");
 }
 
 static gboolean
@@ -108,13 +110,14 @@ set_panel_key (hub75_panel_setting *panel, const gchar *key, const gchar *value,
           key, value, 0, HUB75_MAX_CANVAS_SIDE - 1, index == X ? &panel->x : &panel->y, error);
     case TURN:
       if (!parse_whole (key, value, -270, 270, &degrees, NULL) || degrees % 90)
-        return gst_hub75_refuse (error, "turn cannot be \"%.60s\". Give 0, 90, 180 or 270.", value);
+        return gst_hub75_set_settings_error (
+            error, "turn cannot be \"%.60s\". Give 0, 90, 180 or 270.", value);
       panel->turns = (degrees / 90 + 4) % 4;
       return TRUE;
     case SEQUENCE:
       g_strlcpy (panel->rgb_sequence, value, sizeof panel->rgb_sequence);
       return hub75_rgb_sequence_parse (value, colours, &cause) ||
-             gst_hub75_refuse (error, "%s", cause.message);
+             gst_hub75_set_settings_error (error, "%s", cause.message);
     default:
       return gst_hub75_unknown_key (key, names, error);
   }
@@ -127,12 +130,12 @@ set_wall_key (GstHub75Config *config, const gchar *key, const gchar *value, GErr
   if (g_str_equal (key, "version"))
     return parse_whole (key, value ? value : "", 1, G_MAXINT, &version, error) &&
            (version <= GST_HUB75_CONFIG_VERSION ||
-               gst_hub75_refuse (error,
+               gst_hub75_set_settings_error (error,
                    "This file has format version %d, and this gst-hub75 reads up to %d. Install a "
                    "newer one.",
                    version, GST_HUB75_CONFIG_VERSION));
   if (g_str_equal (key, "config"))
-    return gst_hub75_refuse (
+    return gst_hub75_set_settings_error (
         error, "A config file cannot name another. Put all the keys into one.");
 
   g_autofree gchar *beside = NULL;
@@ -165,7 +168,7 @@ start_panel (GstHub75Config *config, gchar *place, GError **error)
   if (g_strv_length (numbers) != 2 ||
       !parse_whole ("", numbers[0], 1, HUB75_MAX_PORTS, &port, NULL) ||
       !parse_whole ("", numbers[1], 1, HUB75_MAX_CHAIN, &position, NULL))
-    return gst_hub75_refuse (error,
+    return gst_hub75_set_settings_error (error,
         "[panel %.20s] names no panel. Write [panel PORT.NUMBER], both counted from 1, as "
         "hub75testsrc shows them.",
         place);
@@ -175,7 +178,7 @@ start_panel (GstHub75Config *config, gchar *place, GError **error)
   for (guint i = 0; i < config->panels->len; i++) {
     const hub75_panel_setting *other = &g_array_index (config->panels, hub75_panel_setting, i);
     if (other->port == panel.port && other->position == panel.position)
-      return gst_hub75_refuse (
+      return gst_hub75_set_settings_error (
           error, "[panel %d.%d] is there twice. Join the two.", port, position);
   }
   g_array_append_val (config->panels, panel);
@@ -187,7 +190,8 @@ start_section (Parser *parser, const gchar *line, GError **error)
 {
   static const gchar *const names[] = {"wall", "pins", "panel 1.1", NULL};
   if (!g_str_has_suffix (line, "]"))
-    return gst_hub75_refuse (error, "The ] at the end of this heading is missing. Add it.");
+    return gst_hub75_set_settings_error (
+        error, "The ] at the end of this heading is missing. Add it.");
   g_autofree gchar *name = g_strstrip (g_ascii_strdown (line + 1, (gssize) strlen (line) - 2));
   if (g_str_has_prefix (name, "panel")) {
     parser->section = SECTION_PANEL;
@@ -195,8 +199,8 @@ start_section (Parser *parser, const gchar *line, GError **error)
   }
   gint section = index_of (name, names);
   if (section < 0)
-    return gst_hub75_refuse (error, "There is no section [%.60s]. Did you mean [%s]?", name,
-        gst_hub75_nearest_name (name, names));
+    return gst_hub75_set_settings_error (error, "There is no section [%.60s]. Did you mean [%s]?",
+        name, gst_hub75_nearest_name (name, names));
   parser->section = section;
   if (section == SECTION_PINS) {
     parser->config->pins.name = "custom";
@@ -233,7 +237,7 @@ parse_flags (Parser *parser, gchar *line, GError **error)
   if (g_str_has_suffix (line, "\\"))
     line[strlen (line) - 1] = '\0';
   if (!g_shell_parse_argv (line, NULL, &words, NULL))
-    return gst_hub75_refuse (error, "A quotation mark is not closed. Add the second.");
+    return gst_hub75_set_settings_error (error, "A quotation mark is not closed. Add the second.");
   for (gchar **word = words; *word; word++) {
     gchar *equals = strchr (*word, '=');
     const gchar *key = *word, *value = equals ? equals + 1 : NULL;
@@ -294,7 +298,7 @@ gst_hub75_config_parse (
   }
   hub75_error cause;
   return !config->pins.name || hub75_pinmap_check (&config->pins, &cause) ||
-         gst_hub75_refuse (error, "%s:%u: %s", name, parser.pins_line, cause.message);
+         gst_hub75_set_settings_error (error, "%s:%u: %s", name, parser.pins_line, cause.message);
 }
 
 static gchar *

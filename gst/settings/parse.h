@@ -2,7 +2,7 @@
 /* Settings from what people type. */
 #pragma once
 
-#include "common/settings.h"
+#include "settings/settings.h"
 
 /* The flags of rpi-rgb-led-matrix that have no property of the same name; ended by a NULL name. */
 typedef struct {
@@ -31,6 +31,3 @@ gboolean gst_hub75_parse_number (const gchar *key, const gchar *text, gdouble le
 
 /* Sets the error for a `key` that is none of the NULL-ended `names`, and returns FALSE. */
 gboolean gst_hub75_unknown_key (const gchar *key, const gchar *const *names, GError **error);
-
-/* Sets a GST_RESOURCE_ERROR_SETTINGS, and returns FALSE. */
-gboolean gst_hub75_refuse (GError **error, const gchar *format, ...) G_GNUC_PRINTF (2, 3);

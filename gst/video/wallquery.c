@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* How an element asks the hub75sink or hub75preview downstream about its wall. */
-#include "common/wallquery.h"
+#include "video/wallquery.h"
 
 #include <gst/video/video.h>
 

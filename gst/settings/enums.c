@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The enums of the wall's properties. */
-#include "common/enums.h"
+#include "settings/enums.h"
 
-#include "common/settings.h"
+#include "settings/settings.h"
 #include "wall/wall.h"
 
 /* A tool has these types itself, and may load the plugin too. */

@@ -1,0 +1,4 @@
+common_sources += files(
+  'textfile.c',
+  'typing.c',
+)

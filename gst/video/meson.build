@@ -1,0 +1,4 @@
+common_sources += files(
+  'fitting.c',
+  'wallquery.c',
+)

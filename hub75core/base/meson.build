@@ -1,0 +1,6 @@
+core_sources += files(
+  'cpu.c',
+  'error.c',
+  'outfile.c',
+  'system.c',
+)

@@ -1,0 +1,5 @@
+core_sources += files(
+  'display.c',
+  'look.c',
+  'power.c',
+)

@@ -1,0 +1,6 @@
+core_sources += files(
+  'fitter.c',
+  'placement.c',
+  'reducer.c',
+  'taps.c',
+)

@@ -1,0 +1,7 @@
+core_sources += files(
+  'frame.c',
+  'handover.c',
+  'pace.c',
+  'realtime.c',
+  'schedule.c',
+)

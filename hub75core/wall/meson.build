@@ -1,0 +1,7 @@
+core_sources += files(
+  'mapper.c',
+  'multiplex.c',
+  'panel.c',
+  'pinmap.c',
+  'wall.c',
+)
