@@ -23,7 +23,6 @@ const GstHub75PeerFlag gst_hub75_peer_flags[] = {
     {"scan-mode", -1, NO_EFFECT "rows are visited many times a period; see row-visits"},
     {"limit-refresh", -1, NO_EFFECT "the period is constant already"},
     {"busy-waiting", -1, NO_EFFECT "backend=dpi scans without the processor"},
-    {"hardware-pulse", -1, NO_EFFECT "pulses never use the PWM block; see backend"},
     {"rp1-rio", -1, NO_EFFECT "use backend=rio, the default on a Pi 5, or backend=pio"},
     {"daemon", -1, NO_EFFECT "use a systemd unit"},
     {"drop-privs", -1, NO_ROOT},
@@ -111,6 +110,8 @@ parse_value (GstHub75Settings *settings, GstHub75Setting setting, const gchar *k
   if (G_IS_PARAM_SPEC_BOOLEAN (spec)) {
     valid = !text || parse_boolean (key, text, &on, error);
     g_value_set_boolean (&value, on);
+  } else if (!text && setting == SETTING_HARDWARE_PULSE) {
+    g_value_set_string (&value, "true");
   } else if (!text) {
     valid =
         gst_hub75_set_settings_error (error, "%s has no value. Write it as %s=VALUE.", key, key);

@@ -102,6 +102,9 @@ static const struct Description {
         -1, 1023},
     {"priority", "Real-time priority of the scan-out thread; -1 to choose, 0 for none", KIND_INT,
         -1, -1, 99},
+    {"hardware-pulse",
+        "Whether the PWM block times the light with backend=bcm: auto, true or false", KIND_STRING,
+        .usual_text = "auto"},
 };
 
 G_STATIC_ASSERT (G_N_ELEMENTS (descriptions) == SETTING_COUNT);
