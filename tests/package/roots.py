@@ -42,11 +42,13 @@ def mirror():
     pytest.skip("apt knows no Debian mirror; run apt-get update")
 
 
-def bootstrap(suite, folder):
-    """A minimal system with git and sudo. HUB75_ROOTS may name a folder to keep it in."""
+def bootstrap(suite):
+    """A minimal system with git and sudo, kept for the next run in the folder HUB75_ROOTS."""
     need("debootstrap", "unshare", "git")
-    base = Path(os.environ.get("HUB75_ROOTS", folder)) / suite
+    base = Path(os.environ.get("HUB75_ROOTS", Path.home() / ".cache/gst-hub75/roots")) / suite
     if not (base / "usr/bin/git").exists() or (base / "debootstrap").exists():
+        shutil.rmtree(base, ignore_errors=True)
+        base.mkdir(parents=True)
         run("unshare", "--mount", "debootstrap", "--variant=minbase",
             "--include=git,ca-certificates,sudo", suite, base, mirror(), timeout=HOUR)
     return base
@@ -89,8 +91,9 @@ class Root:
         self.as_user("git clone file:///srv/gst-hub75.git")
 
     def build_package(self, architecture=None):
-        """Builds as docs/installing.md says."""
-        self.clone()
+        """Builds as the manual says."""
+        if not (self.home / "gst-hub75").exists():
+            self.clone()
         flags = "-Pnocheck"
         if architecture:
             flags = f"-a{architecture} -Pcross,nocheck"

@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The checkout and the package on fresh Debian systems. They take what is committed."""
+"""The checkout and the package on fresh Debian systems. They take what is committed.
+
+HUB75_INNER_TESTS holds arguments for the tests/run inside a system, which otherwise runs all tests.
+"""
+import os
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -15,6 +20,10 @@ from support.playing import Board
 
 pytestmark = pytest.mark.slow
 
+# The tests of the C examples, which are built only once the packages for tests have come.
+EXAMPLE_TESTS = "tests/player/test_recipes.py -k 'shapes or fade or stats or examples'"
+
+ITEMS = ["clip.mp4", "--duration=0.3 plasma"]
 # RGB input is scaled and encoded by our code alone, so it must give the same pins everywhere.
 RGB_CLIP = "filesrc location={0}/rgb.mov ! qtdemux ! pngdec ! hub75sink sync=false capture={0}/{1}"
 CHECK_UNIT = """[Unit]
@@ -32,21 +41,28 @@ TTYPath=/dev/ttyS0
 def fresh(tmp_path_factory):
     """Makes fresh systems, and removes them in the end: each takes a gigabyte or two."""
     folder = tmp_path_factory.mktemp("roots")
-    yield lambda name, suite="bookworm": Root(bootstrap(suite, folder), folder / name)
+    yield lambda name, suite: Root(bootstrap(suite), folder / f"{name}-{suite}")
     shutil.rmtree(folder)
 
 
+@pytest.fixture(scope="module", params=["bookworm", "trixie"])
+def suite(request):
+    """Debian 12 and 13."""
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def builder(fresh):
-    root = fresh("builder")
+def builder(fresh, suite):
+    """A system with only what the package says that it needs to be built."""
+    root = fresh("builder", suite)
     root.build_package()
     return root
 
 
 @pytest.fixture(scope="module")
-def player(fresh, builder):
+def player(fresh, suite, builder):
     """A system with the package and what it depends on, and no checkout."""
-    root = fresh("player")
+    root = fresh("player", suite)
     root.install(builder.package)
     return root
 
@@ -62,12 +78,34 @@ def assert_shows_a_picture(capture):
     assert len(np.unique(seen.periods[len(seen.periods) // 2])) > 50
 
 
-@pytest.mark.parametrize("suite", ["bookworm", "trixie"])
-def test_a_clone_passes_both_commands_of_the_readme(fresh, suite):
-    root = fresh(f"clone-{suite}", suite)
+def assert_plays(root, item):
+    root.as_user(f"rm -f played.vcd; hub75-play {item} capture=played.vcd")
+    assert_shows_a_picture(root.home / "played.vcd")
+
+
+def run_tests(root, arguments):
+    output = root.as_user(f"cd gst-hub75; tests/run {shlex.join(shlex.split(arguments))}")
+    print(output)
+    assert re.search(r"\d+ passed", output)
+
+
+def test_a_clone_passes_the_readme_and_then_builds_a_package_that_plays(fresh, suite):
+    root = fresh("readme", suite)
     root.clone()
     assert "will be installed with sudo" in root.as_user("cd gst-hub75; pipelines/demo")
-    print(root.as_user("cd gst-hub75; tests/run"))
+    run_tests(root, os.environ.get("HUB75_INNER_TESTS", ""))
+    root.build_package()
+    root.install(root.package)
+    make_clip(root.home / "clip.mp4", "-c:v", "libx264", "-pix_fmt", "yuv420p")
+    for item in ITEMS:
+        assert_plays(root, item)
+
+
+def test_the_commands_of_the_readme_also_pass_in_the_other_order(fresh, suite):
+    root = fresh("reversed", suite)
+    root.clone()
+    run_tests(root, EXAMPLE_TESTS)
+    assert "will be installed" not in root.as_user("cd gst-hub75; pipelines/demo")
 
 
 def test_lintian_has_no_complaint(builder):
@@ -75,11 +113,10 @@ def test_lintian_has_no_complaint(builder):
     builder.as_user("lintian --pedantic --fail-on error,warning,pedantic gst-hub75_*.changes")
 
 
-@pytest.mark.parametrize("item", ["clip.mp4", "--duration=0.3 plasma"])
+@pytest.mark.parametrize("item", ITEMS)
 def test_the_package_alone_plays(player, item):
     make_clip(player.home / "clip.mp4", "-c:v", "libx264", "-pix_fmt", "yuv420p")
-    player.as_user(f"hub75-play {item} capture=played.vcd")
-    assert_shows_a_picture(player.home / "played.vcd")
+    assert_plays(player, item)
 
 
 def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
@@ -113,7 +150,7 @@ def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
 
 
 def test_arm64_gives_the_same_pins(fresh):
-    root = fresh("arm64")
+    root = fresh("arm64", "bookworm")
     root.build_package("arm64")
     root.install(root.package, "qemu-user")
     make_clip(root.home / "rgb.mov", "-c:v", "png", "-pix_fmt", "rgb24")
