@@ -15,6 +15,7 @@ struct hub75_simulator {
     hub75_model *model;
     hub75_exposure exposure;
     double full_duty;
+    int64_t readout_ns;
 };
 
 hub75_simulator *hub75_simulator_create(const hub75_output_params *params, hub75_error *error)
@@ -60,10 +61,16 @@ const float *hub75_simulator_run(hub75_simulator *self, const hub75_frame *frame
     int64_t opens = exposure_ns ? now + start_ns % period : now;
     int64_t closes = exposure_ns ? opens + exposure_ns : INT64_MAX;
     hub75_exposure_open(&self->exposure, opens, closes);
+    self->exposure.readout_ns = exposure_ns ? self->readout_ns : 0;
     do
         hub75_waveform_period(self->ops, &self->wave, frame);
-    while (exposure_ns && hub75_gpiochip_ns(&self->pins) < closes);
+    while (exposure_ns && hub75_gpiochip_ns(&self->pins) < closes + self->readout_ns);
     self->ops->darken(&self->wave);
     return hub75_exposure_develop(&self->exposure,
                                   (double)(exposure_ns ? exposure_ns : period) * self->full_duty);
+}
+
+void hub75_simulator_set_readout(hub75_simulator *self, int64_t readout_ns)
+{
+    self->readout_ns = readout_ns;
 }

@@ -16,3 +16,7 @@ void hub75_simulator_destroy(hub75_simulator *simulator);
  * 1 for white at full brightness, and is valid until the next call. */
 const float *hub75_simulator_run(hub75_simulator *simulator, const hub75_frame *frame,
                                  int64_t start_ns, int64_t exposure_ns);
+
+/* Gives the camera a rolling shutter, which exposes the bottom row `readout_ns` after the top one.
+ * With 0, as at first, all rows are exposed together. */
+void hub75_simulator_set_readout(hub75_simulator *simulator, int64_t readout_ns);

@@ -23,14 +23,28 @@ bool hub75_fail_memory(hub75_error *error)
                       "Out of memory. Close other programs, or use a smaller wall or picture.");
 }
 
+__attribute__((format(printf, 3, 0))) static void
+deliver(void (*callback)(void *, const char *), void *user, const char *format, va_list args)
+{
+    char message[768];
+    vsnprintf(message, sizeof message, format, args);
+    callback(user, message);
+}
+
 void hub75_warn(const hub75_log *log, const char *format, ...)
 {
-    if (!log || !log->warn)
-        return;
-    char message[768];
     va_list args;
     va_start(args, format);
-    vsnprintf(message, sizeof message, format, args);
+    if (log && log->warn)
+        deliver(log->warn, log->user, format, args);
     va_end(args);
-    log->warn(log->user, message);
+}
+
+void hub75_note(const hub75_log *log, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    if (log && log->note)
+        deliver(log->note, log->user, format, args);
+    va_end(args);
 }

@@ -28,11 +28,14 @@ bool hub75_fail(hub75_error *error, hub75_error_code code, const char *format, .
 
 bool hub75_fail_memory(hub75_error *error);
 
-/* Where warnings go. With a NULL `warn` they are dropped. */
+/* Where warnings for the user go, and notes for the debug log. A NULL callback drops them. */
 typedef struct hub75_log {
     void (*warn)(void *user, const char *message);
     void *user;
+    void (*note)(void *user, const char *message);
 } hub75_log;
 
 void hub75_warn(const hub75_log *log, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void hub75_note(const hub75_log *log, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -38,20 +38,42 @@ void hub75_exposure_open(hub75_exposure *exposure, int64_t opens, int64_t closes
     memset(exposure->lit_ns, 0, hub75_wall_leds(exposure->wall) * 3 * sizeof *exposure->lit_ns);
 }
 
-void hub75_exposure_add(void *opaque, const hub75_flash *flash)
+/* How much of the flash a shutter catches that is `delay` behind the top row's. */
+static int64_t caught_ns(const hub75_exposure *exposure, const hub75_flash *flash, int64_t delay)
 {
-    hub75_exposure *exposure = opaque;
-    const size_t width = (size_t)exposure->wall->wire_width,
-                 slots = (size_t)hub75_wall_lanes(exposure->wall) * 3;
-    const int64_t ns =
-        HUB75_MIN(flash->end, exposure->closes) - HUB75_MAX(flash->start, exposure->opens);
-    for (uint64_t addresses = ns > 0 ? flash->addresses : 0; addresses;
-         addresses &= addresses - 1) {
-        int64_t *lit = exposure->lit_ns + (size_t)__builtin_ctzll(addresses) * width * slots;
-        for (size_t x = 0; x < width; x++, lit += slots)
-            for (hub75_pins on = flash->columns[x] & exposure->pins; on; on &= on - 1)
-                lit[exposure->slot_of_pin[hub75_first_pin(on)]] += ns;
+    int64_t from = HUB75_MAX(flash->start - delay, exposure->opens);
+    int64_t to = HUB75_MIN(flash->end - delay, exposure->closes);
+    return to > from ? to - from : 0;
+}
+
+static int64_t delay_of_row(const hub75_exposure *exposure, int y)
+{
+    return exposure->readout_ns * y / exposure->wall->height;
+}
+
+static void add_at_address(hub75_exposure *exposure, const hub75_flash *flash, int address)
+{
+    const hub75_wall *wall = exposure->wall;
+    const size_t width = (size_t)wall->wire_width, slots = (size_t)hub75_wall_lanes(wall) * 3;
+    const bool rolling = exposure->readout_ns > 0;
+    int64_t *lit = exposure->lit_ns + (size_t)address * width * slots;
+    int64_t ns = caught_ns(exposure, flash, 0);
+    for (size_t x = 0; x < width && (ns || rolling); x++, lit += slots) {
+        for (hub75_pins on = flash->columns[x] & exposure->pins; on; on &= on - 1) {
+            int slot = exposure->slot_of_pin[hub75_first_pin(on)];
+            if (rolling) {
+                int y = wall->leds[hub75_wall_row(wall, slot / 3, address) + x].y;
+                ns = caught_ns(exposure, flash, delay_of_row(exposure, y));
+            }
+            lit[slot] += ns;
+        }
     }
+}
+
+void hub75_exposure_add(void *exposure, const hub75_flash *flash)
+{
+    for (uint64_t addresses = flash->addresses; addresses; addresses &= addresses - 1)
+        add_at_address(exposure, flash, __builtin_ctzll(addresses));
 }
 
 const float *hub75_exposure_develop(hub75_exposure *exposure, double ns)

@@ -7,7 +7,8 @@
 /* Thread-safety: unsafe. */
 typedef struct hub75_exposure {
     const hub75_wall *wall;
-    int64_t opens, closes;
+    int64_t opens, closes; /* for the top row of the canvas */
+    int64_t readout_ns; /* a rolling shutter reaches the bottom row this much later; may be set */
     uint8_t slot_of_pin[64];
     hub75_pins pins; /* one for each colour signal */
     int64_t *lit_ns; /* [address][wire_x][lane * 3 + pin] */
