@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The program of the two state machines, made for one wall. docs/pio.md explains it. */
+/* The program of the two state machines, made for one wall. docs/architecture.md explains it. */
 #pragma once
 
 #include "backend/pio/spread.h"
