@@ -2,6 +2,7 @@
 """The manual's commands run, its links lead somewhere, and its reference is current."""
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -12,29 +13,7 @@ import pytest
 from support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-# Stands in for a program that may play for ever. One that has kept playing for a while is
-# interrupted, as a user would do; one that writes a file must end by itself.
-INTERRUPTER = """#!/usr/bin/python3
-import pathlib, signal, subprocess, sys, time
-program = subprocess.Popen([{real!r}, *sys.argv[1:]],
-                           preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-signal.signal(signal.SIGTERM, lambda *_: program.terminate())
-ends = any("filesink" in word or "capture=" in word for word in sys.argv)
-beats = 0
-while program.poll() is None and (ends or beats < 15):
-    time.sleep(0.1)
-    try:
-        tasks = pathlib.Path(f"/proc/{{program.pid}}/task")
-        names = [path.read_text() for path in tasks.glob("*/comm")]
-    except OSError:
-        continue
-    beats += "hub75-keeper\\n" in names
-if program.poll() is None:
-    program.send_signal(signal.SIGINT)
-    sys.exit(0 if program.wait() in (0, 130, -signal.SIGINT) else 1)
-sys.exit(program.returncode)
-"""
+INTERRUPTER = ["/usr/bin/python3", str(ROOT / "tests/docs/interrupter.py")]
 
 
 def blocks():
@@ -58,7 +37,8 @@ def shared(tmp_path_factory):
         folder / "clip.mp4",
     )
     for name in "gst-launch-1.0", "hub75-play":
-        (folder / name).write_text(INTERRUPTER.format(real=shutil.which(name)))
+        command = shlex.join([*INTERRUPTER, "100", shutil.which(name)])
+        (folder / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
         (folder / name).chmod(0o755)
     return folder
 
@@ -91,6 +71,11 @@ def test_commands_run_as_typed(tmp_path, shared, commands):
             os.killpg(shell.pid, signal.SIGKILL)
             raise
     assert shell.returncode == 0 and "ERROR" not in output and "erroneous" not in output, output
+
+
+def test_a_command_that_shows_no_frame_is_caught():
+    result = run(*INTERRUPTER, "2.5", "gst-launch-1.0", "appsrc", "!", "hub75sink", check=False)
+    assert result.returncode == 1 and "No frame was shown" in result.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
