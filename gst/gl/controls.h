@@ -2,7 +2,7 @@
 /* The mouse and keyboard as shaders see them, from navigation events. */
 #pragma once
 
-#include "render/frame.h"
+#include "render/frameinputs.h"
 
 typedef struct {
   gdouble x, y, press_x, press_y; /* in pixels from the top left */
@@ -12,8 +12,8 @@ typedef struct {
 
 void toy_controls_handle (ToyControls *controls, GstEvent *event);
 
-/* iMouse, for a picture of this height that is drawn `scale` times as large. */
+/* Computes iMouse for a picture of this height that is supersampled `scale` times. */
 void toy_controls_mouse (const ToyControls *controls, gint height, guint scale, gdouble mouse[4]);
 
-/* Forgets what lasts for one frame. */
+/* Clears the key and button presses, which a shader sees for one frame only. */
 void toy_controls_end_frame (ToyControls *controls);

@@ -3,15 +3,15 @@
 /**
  * SECTION:element-hub75shader
  *
- * Runs a Shadertoy shader whose iChannel0 is the input video, or whose `video` or `webcam`
- * channels are, if it has any. The output has the size and format of the input.
+ * Runs a Shadertoy shader on video. The video goes to the shader's `video` or `webcam` channels, or
+ * to iChannel0 if it has none. The output has the size and format of the input.
  *
  * |[
  * gst-launch-1.0 videotestsrc ! hub75shader location=neon ! hub75sink
  * ]|
  */
 #include "elements.h"
-#include "player.h"
+#include "runner.h"
 #include "video/fitting.h"
 
 #include <gst/video/gstvideofilter.h>
@@ -21,7 +21,7 @@ G_DECLARE_FINAL_TYPE (GstHub75Shader, gst_hub75_shader, GST, HUB75_SHADER, GstVi
 
 struct _GstHub75Shader {
   GstVideoFilter parent;
-  ToyPlayer *player;
+  ToyRunner *runner;
 };
 
 G_DEFINE_TYPE (GstHub75Shader, gst_hub75_shader, GST_TYPE_VIDEO_FILTER)
@@ -33,37 +33,40 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
 
-static ToyPlayer *
-player_of (gpointer element)
+static ToyRunner *
+runner_of (gpointer element)
 {
-  return GST_HUB75_SHADER (element)->player;
+  return GST_HUB75_SHADER (element)->runner;
 }
 
-/* With no `output`, only the buffers are drawn. */
+/* If `output` is NULL, only the shader's buffers are drawn. */
 static GstFlowReturn
-transform_frame (GstVideoFilter *filter, GstVideoFrame *input, GstVideoFrame *output)
+gst_hub75_shader_transform_frame (
+    GstVideoFilter *filter, GstVideoFrame *input, GstVideoFrame *output)
 {
   const GstSegment *segment = &GST_BASE_TRANSFORM (filter)->segment;
-  ToyMoment moment = {
+  ToyFrameRequest request = {
       .time = GST_CLOCK_TIME_NONE, .info = &filter->out_info, .picture = output, .video = input};
   if (segment->format == GST_FORMAT_TIME)
-    moment.time =
+    request.time =
         gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (input->buffer));
-  return toy_player_draw (player_of (filter), &moment) ? GST_FLOW_OK : GST_FLOW_ERROR;
+  return toy_runner_draw (runner_of (filter), &request) ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
-/* The base class drops late frames here, and feedback must see them all the same. */
+/* The base class drops late frames here. A shader with buffers must still be given those frames, or
+ * its state would depend on the machine's speed. */
 static GstFlowReturn
-submit_input_buffer (GstBaseTransform *base, gboolean is_discont, GstBuffer *buffer)
+gst_hub75_shader_submit_input_buffer (
+    GstBaseTransform *base, gboolean is_discont, GstBuffer *buffer)
 {
   GstVideoFilter *filter = GST_VIDEO_FILTER (base);
   g_autoptr (GstBuffer) kept = gst_buffer_ref (buffer);
   GstFlowReturn flow = GST_BASE_TRANSFORM_CLASS (gst_hub75_shader_parent_class)
                            ->submit_input_buffer (base, is_discont, buffer);
   GstVideoFrame input;
-  if (flow == GST_BASE_TRANSFORM_FLOW_DROPPED && toy_player_has_feedback (player_of (base)) &&
+  if (flow == GST_BASE_TRANSFORM_FLOW_DROPPED && toy_runner_has_feedback (runner_of (base)) &&
       gst_hub75_frame_map (&input, &filter->in_info, kept, NULL)) {
-    if (transform_frame (filter, &input, NULL) != GST_FLOW_OK)
+    if (gst_hub75_shader_transform_frame (filter, &input, NULL) != GST_FLOW_OK)
       flow = GST_FLOW_ERROR;
     gst_video_frame_unmap (&input);
   }
@@ -71,42 +74,42 @@ submit_input_buffer (GstBaseTransform *base, gboolean is_discont, GstBuffer *buf
 }
 
 static gboolean
-sink_event (GstBaseTransform *base, GstEvent *event)
+gst_hub75_shader_sink_event (GstBaseTransform *base, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
-    toy_player_restart (player_of (base));
+    toy_runner_restart (runner_of (base));
   return GST_BASE_TRANSFORM_CLASS (gst_hub75_shader_parent_class)->sink_event (base, event);
 }
 
 static gboolean
-start (GstBaseTransform *base)
+gst_hub75_shader_start (GstBaseTransform *base)
 {
-  return toy_player_start (player_of (base));
+  return toy_runner_start (runner_of (base));
 }
 
 static gboolean
-stop (GstBaseTransform *base)
+gst_hub75_shader_stop (GstBaseTransform *base)
 {
-  toy_player_stop (player_of (base));
+  toy_runner_stop (runner_of (base));
   return TRUE;
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+gst_hub75_shader_set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  toy_player_set_property (player_of (object), id, value, spec);
+  toy_runner_set_property (runner_of (object), id, value, spec);
 }
 
 static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+gst_hub75_shader_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  toy_player_get_property (player_of (object), id, value, spec);
+  toy_runner_get_property (runner_of (object), id, value, spec);
 }
 
 static void
-finalize (GObject *object)
+gst_hub75_shader_finalize (GObject *object)
 {
-  toy_player_free (player_of (object));
+  toy_runner_free (runner_of (object));
   G_OBJECT_CLASS (gst_hub75_shader_parent_class)->finalize (object);
 }
 
@@ -117,9 +120,9 @@ gst_hub75_shader_class_init (GstHub75ShaderClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseTransformClass *base_class = GST_BASE_TRANSFORM_CLASS (klass);
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
+  object_class->set_property = gst_hub75_shader_set_property;
+  object_class->get_property = gst_hub75_shader_get_property;
+  object_class->finalize = gst_hub75_shader_finalize;
   toy_settings_install (object_class, "neon");
 
   gst_element_class_set_static_metadata (element_class, "Shader effect", "Filter/Effect/Video",
@@ -127,17 +130,18 @@ gst_hub75_shader_class_init (GstHub75ShaderClass *klass)
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
-  base_class->start = start;
-  base_class->stop = stop;
-  base_class->sink_event = sink_event;
-  base_class->submit_input_buffer = submit_input_buffer;
+  base_class->start = GST_DEBUG_FUNCPTR (gst_hub75_shader_start);
+  base_class->stop = GST_DEBUG_FUNCPTR (gst_hub75_shader_stop);
+  base_class->sink_event = GST_DEBUG_FUNCPTR (gst_hub75_shader_sink_event);
+  base_class->submit_input_buffer = GST_DEBUG_FUNCPTR (gst_hub75_shader_submit_input_buffer);
   base_class->transform = gst_hub75_filter_transform;
-  GST_VIDEO_FILTER_CLASS (klass)->transform_frame = transform_frame;
+  GST_VIDEO_FILTER_CLASS (klass)->transform_frame =
+      GST_DEBUG_FUNCPTR (gst_hub75_shader_transform_frame);
 }
 
 static void
 gst_hub75_shader_init (GstHub75Shader *self)
 {
-  self->player =
-      toy_player_new (GST_ELEMENT (self), GST_BASE_TRANSFORM_SRC_PAD (self), TOY_INPUT_VIDEO);
+  self->runner =
+      toy_runner_new (GST_ELEMENT (self), GST_BASE_TRANSFORM_SRC_PAD (self), TOY_INPUT_VIDEO);
 }

@@ -3,15 +3,16 @@
 /**
  * SECTION:element-hub75shaderscope
  *
- * Runs a Shadertoy shader whose iChannel0 is the sound, or whose `music` or `mic` channels are, if
- * it has any. The sound is a 512x2 texture, with the spectrum in row 0 and the waveform in row 1.
+ * Runs a Shadertoy shader on sound. The sound goes to the shader's `music` or `mic` channels, or to
+ * iChannel0 if it has none. It is a 512x2 texture with the spectrum in row 0 and the waveform in
+ * row 1. The `shader` property is inherited from GstAudioVisualizer; name the shader in `location`.
  *
  * |[
  * gst-launch-1.0 audiotestsrc wave=pink-noise ! hub75shaderscope location=spectrum ! hub75sink
  * ]|
  */
 #include "elements.h"
-#include "player.h"
+#include "runner.h"
 #include "sound.h"
 
 #include <gst/pbutils/gstaudiovisualizer.h>
@@ -22,15 +23,15 @@ G_DECLARE_FINAL_TYPE (
 
 struct _GstHub75ShaderScope {
   GstAudioVisualizer parent;
-  ToyPlayer *player;
+  ToyRunner *runner;
   GstPadChainFunction base_chain;
 
-  /* The streaming thread's own. */
+  /* Only the streaming thread uses these. */
   GstAdapter *adapter;
   ToyAnalyser *analyser;
   GstSegment segment;
   guint64 frames;
-  /* Of the frame being made. */
+  /* These describe the frame that is being made. */
   GstClockTime timestamp;
   guint8 texels[TOY_SOUND_BYTES];
   gboolean is_drawn;
@@ -48,12 +49,12 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
     GST_PAD_ALWAYS, GST_STATIC_CAPS (TOY_SIZE_CAPS ", framerate = (fraction) [ 1/1, 1000/1 ]"));
 
-/* With no `picture`, only the buffers are drawn. */
+/* If `picture` is NULL, only the shader's buffers are drawn. */
 static gboolean
-render (GstAudioVisualizer *scope, GstBuffer *unused, GstVideoFrame *picture)
+gst_hub75_shader_scope_render (GstAudioVisualizer *scope, GstBuffer *unused, GstVideoFrame *picture)
 {
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (scope);
-  ToyMoment moment = {
+  ToyFrameRequest request = {
       .time = gst_segment_to_stream_time (&self->segment, GST_FORMAT_TIME, self->timestamp),
       .info = &scope->vinfo,
       .picture = picture,
@@ -61,12 +62,12 @@ render (GstAudioVisualizer *scope, GstBuffer *unused, GstVideoFrame *picture)
       .sample_rate = scope->ainfo.rate,
   };
   self->is_drawn = TRUE;
-  return toy_player_draw (self->player, &moment);
+  return toy_runner_draw (self->runner, &request);
 }
 
-/* The base class makes frames of overlapping samples, and more of them than the rate says. So the
- * sound is cut up here, and the base class gets one lone sample for each frame that it is to make.
- */
+/* The base class would make frames from overlapping samples, and more frames than the rate says. So
+ * the sound is divided into frames here, and the base class is given one silent sample for each
+ * frame that it should make. */
 static GstFlowReturn
 make_frame (GstHub75ShaderScope *self, GstPad *pad, gsize bytes)
 {
@@ -85,14 +86,14 @@ make_frame (GstHub75ShaderScope *self, GstPad *pad, gsize bytes)
   GST_BUFFER_FLAG_SET (tick, GST_BUFFER_FLAG_DISCONT);
   self->is_drawn = FALSE;
   GstFlowReturn flow = self->base_chain (pad, GST_OBJECT (self), tick);
-  /* It was skipped as late, and feedback must hear it all the same. */
-  if (flow == GST_FLOW_OK && !self->is_drawn && toy_player_has_feedback (self->player) &&
-      !render (GST_AUDIO_VISUALIZER (self), NULL, NULL))
+  /* If the base class skipped the frame as late, a shader with buffers must still get its sound. */
+  if (flow == GST_FLOW_OK && !self->is_drawn && toy_runner_has_feedback (self->runner) &&
+      !gst_hub75_shader_scope_render (GST_AUDIO_VISUALIZER (self), NULL, NULL))
     return GST_FLOW_ERROR;
   return flow;
 }
 
-/* Counted from the start, since a frame need not last a whole number of samples. */
+/* Samples are counted from the start, since a frame need not last a whole number of them. */
 static guint64
 first_sample_of (const GstAudioVisualizer *scope, guint64 frame)
 {
@@ -101,7 +102,7 @@ first_sample_of (const GstAudioVisualizer *scope, guint64 frame)
 }
 
 static GstFlowReturn
-chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+gst_hub75_shader_scope_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (parent);
   GstAudioVisualizer *scope = GST_AUDIO_VISUALIZER (parent);
@@ -125,7 +126,7 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 }
 
 static gboolean
-setup (GstAudioVisualizer *scope)
+gst_hub75_shader_scope_setup (GstAudioVisualizer *scope)
 {
   scope->req_spf = 1;
   return TRUE;
@@ -136,11 +137,11 @@ reset (GstHub75ShaderScope *self)
 {
   gst_adapter_clear (self->adapter);
   toy_analyser_reset (self->analyser);
-  toy_player_restart (self->player);
+  toy_runner_restart (self->runner);
   self->frames = 0;
 }
 
-/* The base class has no hooks for events and caps, hence the probes. */
+/* The base class has no virtual functions for events or caps queries, so pad probes are used. */
 static GstPadProbeReturn
 follow_stream (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
@@ -158,7 +159,8 @@ follow_stream (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
-/* Left a choice, the base class takes 320x200 at 25 frames a second. */
+/* The base class would choose 320x200 at 25 frames a second, so the answer to its caps query is
+ * narrowed to the wall's size first. */
 static GstPadProbeReturn
 prefer_wall (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
@@ -179,41 +181,42 @@ prefer_wall (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 }
 
 static GstStateChangeReturn
-change_state (GstElement *element, GstStateChange transition)
+gst_hub75_shader_scope_change_state (GstElement *element, GstStateChange transition)
 {
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (element);
   gboolean starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
   if (starts) {
     reset (self);
     gst_segment_init (&self->segment, GST_FORMAT_TIME);
-    if (!toy_player_start (self->player))
+    if (!toy_runner_start (self->runner))
       return GST_STATE_CHANGE_FAILURE;
   }
   GstStateChangeReturn result =
       GST_ELEMENT_CLASS (gst_hub75_shader_scope_parent_class)->change_state (element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
       (starts && result == GST_STATE_CHANGE_FAILURE))
-    toy_player_stop (self->player);
+    toy_runner_stop (self->runner);
   return result;
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+gst_hub75_shader_scope_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  toy_player_set_property (GST_HUB75_SHADER_SCOPE (object)->player, id, value, spec);
+  toy_runner_set_property (GST_HUB75_SHADER_SCOPE (object)->runner, id, value, spec);
 }
 
 static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+gst_hub75_shader_scope_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  toy_player_get_property (GST_HUB75_SHADER_SCOPE (object)->player, id, value, spec);
+  toy_runner_get_property (GST_HUB75_SHADER_SCOPE (object)->runner, id, value, spec);
 }
 
 static void
-finalize (GObject *object)
+gst_hub75_shader_scope_finalize (GObject *object)
 {
   GstHub75ShaderScope *self = GST_HUB75_SHADER_SCOPE (object);
-  toy_player_free (self->player);
+  toy_runner_free (self->runner);
   toy_analyser_free (self->analyser);
   g_object_unref (self->adapter);
   G_OBJECT_CLASS (gst_hub75_shader_scope_parent_class)->finalize (object);
@@ -223,20 +226,20 @@ static void
 gst_hub75_shader_scope_class_init (GstHub75ShaderScopeClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
-  object_class->finalize = finalize;
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
+  object_class->finalize = gst_hub75_shader_scope_finalize;
+  object_class->set_property = gst_hub75_shader_scope_set_property;
+  object_class->get_property = gst_hub75_shader_scope_get_property;
   toy_settings_install (object_class, "spectrum");
 
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  element_class->change_state = change_state;
+  element_class->change_state = GST_DEBUG_FUNCPTR (gst_hub75_shader_scope_change_state);
   gst_element_class_set_static_metadata (element_class, "Shader visualiser", "Visualization",
       "Runs a Shadertoy shader with the sound as iChannel0", "The gst-hub75 developers");
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
-  GST_AUDIO_VISUALIZER_CLASS (klass)->setup = setup;
-  GST_AUDIO_VISUALIZER_CLASS (klass)->render = render;
+  GST_AUDIO_VISUALIZER_CLASS (klass)->setup = GST_DEBUG_FUNCPTR (gst_hub75_shader_scope_setup);
+  GST_AUDIO_VISUALIZER_CLASS (klass)->render = GST_DEBUG_FUNCPTR (gst_hub75_shader_scope_render);
 }
 
 static void
@@ -244,11 +247,11 @@ gst_hub75_shader_scope_init (GstHub75ShaderScope *self)
 {
   g_autoptr (GstPad) sinkpad = gst_element_get_static_pad (GST_ELEMENT (self), "sink");
   g_autoptr (GstPad) srcpad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
-  self->player = toy_player_new (GST_ELEMENT (self), srcpad, TOY_INPUT_SOUND);
+  self->runner = toy_runner_new (GST_ELEMENT (self), srcpad, TOY_INPUT_SOUND);
   self->analyser = toy_analyser_new ();
   self->adapter = gst_adapter_new ();
   self->base_chain = GST_PAD_CHAINFUNC (sinkpad);
-  gst_pad_set_chain_function (sinkpad, chain);
+  gst_pad_set_chain_function (sinkpad, gst_hub75_shader_scope_chain);
   gst_pad_add_probe (sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH,
       follow_stream, self, NULL);
   gst_pad_add_probe (srcpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PULL,

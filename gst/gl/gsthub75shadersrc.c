@@ -9,21 +9,22 @@
  *
  * |[
  * gst-launch-1.0 hub75shadersrc location=plasma ! hub75sink
- * gst-launch-1.0 hub75shadersrc location=tunnel supersample=2 ! video/x-raw,framerate=120/1 !
- * hub75sink
+ * gst-launch-1.0 hub75shadersrc location=tunnel ! video/x-raw,framerate=120/1 ! hub75sink
  * ]|
  */
 #include "elements.h"
-#include "player.h"
+#include "errors/errors.h"
+#include "runner.h"
 
 #include <gst/base/gstpushsrc.h>
 
 GST_DEBUG_CATEGORY_STATIC (debug_category);
 #define GST_CAT_DEFAULT debug_category
 
-/* How much further behind catching up may leave a simulation before that is given up. */
-#define MAX_DEBT (500 * GST_MSECOND)
-#define MAX_LEAD (2 * GST_SECOND)
+/* Drawing the buffers of late frames takes time too. Once that has put the source this much further
+ * behind, it stops trying to catch up. */
+#define MAX_BACKLOG (500 * GST_MSECOND)
+#define MAX_LOOKAHEAD (2 * GST_SECOND)
 
 typedef enum {
   RENDER_AHEAD_AUTO,
@@ -41,22 +42,22 @@ G_DECLARE_FINAL_TYPE (GstHub75ShaderSrc, gst_hub75_shader_src, GST, HUB75_SHADER
 
 struct _GstHub75ShaderSrc {
   GstPushSrc parent;
-  ToyPlayer *player;
+  ToyRunner *runner;
 
   /* Guarded by the object lock. Only the streaming thread writes `info`. */
   RenderAhead render_ahead;
   GstVideoInfo info;
   GstClockTime sink_time;       /* the running time that the sink last reported */
-  GstClockTimeDiff lead;        /* how far beyond that a frame must lie to arrive in time */
+  GstClockTimeDiff lookahead;   /* how far past sink_time a frame must be to arrive in time */
   GstClockTimeDiff live_offset; /* what the base class adds to a live source's timestamps */
 
-  /* The streaming thread's own. */
-  GstClockTime last_timestamp; /* before that offset */
-  GstClockTime position;       /* in the next frame to draw */
+  /* Only the streaming thread uses these. */
+  GstClockTime last_timestamp; /* of the last buffer, without live_offset */
+  GstClockTime position;       /* a time within the next frame to draw */
   gboolean redraws, has_drawn;
-  guint ahead_slot; /* holds a frame that is not yet pushed; 0 if none */
+  guint ahead_slot; /* the slot of a frame that is drawn but not yet pushed, or 0 */
   guint64 ahead_number;
-  GstClockTimeDiff debt;
+  GstClockTimeDiff backlog; /* the time lost by drawing the buffers of late frames */
   guint64 pushed, skipped;
 };
 
@@ -67,7 +68,7 @@ GST_ELEMENT_REGISTER_DEFINE (
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
     GST_PAD_ALWAYS, GST_STATIC_CAPS (TOY_SIZE_CAPS ", framerate = (fraction) [ 0/1, 10000/1 ]"));
 
-/* At rate 0/1 there is one frame, at the position. */
+/* At the frame rate 0/1 there is only one frame, and its time is the current position. */
 static GstClockTime
 time_of (const GstHub75ShaderSrc *self, guint64 number)
 {
@@ -87,7 +88,7 @@ number_at (const GstHub75ShaderSrc *self, GstClockTime time)
 static gboolean
 draw (GstHub75ShaderSrc *self, guint64 number, GstVideoFrame *picture, guint slot)
 {
-  ToyMoment moment = {.time = time_of (self, number),
+  ToyFrameRequest request = {.time = time_of (self, number),
       .info = &self->info,
       .picture = picture,
       .slot = slot,
@@ -95,16 +96,16 @@ draw (GstHub75ShaderSrc *self, guint64 number, GstVideoFrame *picture, guint slo
   self->redraws = FALSE;
   self->has_drawn = TRUE;
   self->position = time_of (self, number + 1);
-  return toy_player_draw (self->player, &moment);
+  return toy_runner_draw (self->runner, &request);
 }
 
 /* The first frame that can still reach the sink in time, and is inside the segment. */
 static guint64
-first_timely (GstHub75ShaderSrc *self, guint64 next)
+first_frame_in_time (GstHub75ShaderSrc *self, guint64 next)
 {
   const GstSegment *segment = &GST_BASE_SRC (self)->segment;
   GST_OBJECT_LOCK (self);
-  GstClockTime now = self->sink_time, ready = now + self->lead;
+  GstClockTime now = self->sink_time, ready = now + self->lookahead;
   GST_OBJECT_UNLOCK (self);
   if (!GST_CLOCK_TIME_IS_VALID (now) || !self->info.fps_n)
     return next;
@@ -128,34 +129,37 @@ report_skipped (GstHub75ShaderSrc *self, guint64 first, guint64 end)
   gst_element_post_message (GST_ELEMENT (self), message);
 }
 
-/* Late frames lose their Image pass, but their buffers are drawn. If the buffers alone are too slow
- * for that, the simulation goes on step by step behind the clock, as it does in a browser. */
+/* The Image pass of a late frame is skipped, but its buffers are drawn, so that a simulation misses
+ * no step. If the buffers alone are too slow for that, the simulation runs slower than the clock,
+ * as it does in a browser. */
 static gboolean
 skip_late_frames (GstHub75ShaderSrc *self, guint64 *number)
 {
   guint64 first = number_at (self, self->position);
-  *number = first_timely (self, first);
+  *number = first_frame_in_time (self, first);
   if (*number == first)
     return TRUE;
   report_skipped (self, first, *number);
-  gboolean had_hope = self->debt < MAX_DEBT;
+  gboolean was_catching_up = self->backlog < MAX_BACKLOG;
   for (guint64 late = first;
-       late < *number && self->debt < MAX_DEBT && toy_player_has_feedback (self->player); late++) {
+       late < *number && self->backlog < MAX_BACKLOG && toy_runner_has_feedback (self->runner);
+       late++) {
     GstClockTime start = gst_util_get_timestamp ();
     if (!draw (self, late, NULL, 0))
       return FALSE;
     GstClockTimeDiff loss =
         GST_CLOCK_DIFF (start + time_of (self, 1) * 3 / 4, gst_util_get_timestamp ());
-    self->debt = MAX (self->debt + loss, 0);
+    self->backlog = MAX (self->backlog + loss, 0);
   }
-  if (had_hope && self->debt >= MAX_DEBT) {
+  if (was_catching_up && self->backlog >= MAX_BACKLOG) {
     GST_OBJECT_LOCK (self);
-    self->lead = 0;
+    self->lookahead = 0;
     GST_OBJECT_UNLOCK (self);
-    GST_ELEMENT_WARNING (self, CORE, CLOCK,
-        ("The shader's buffers cannot keep up with the frame rate, so its simulation runs slow. "
-         "Lower the rate, the size or supersample."),
-        (NULL));
+    g_autoptr (GError) warning = g_error_new_literal (GST_CORE_ERROR, GST_CORE_ERROR_CLOCK,
+        "The shader's buffers cannot keep up with the frame rate, so its simulation runs slow. "
+        "Lower the rate, the size or supersample.");
+    GST_HUB75_POST_WARNING (self, warning, "catching up at %dx%d lost %" GST_STIME_FORMAT,
+        self->info.width, self->info.height, GST_STIME_ARGS (self->backlog));
   }
   return TRUE;
 }
@@ -167,13 +171,13 @@ draw_next (GstHub75ShaderSrc *self, GstVideoFrame *picture, guint slot, guint64 
 }
 
 static gboolean
-works_ahead (GstHub75ShaderSrc *self)
+renders_ahead (GstHub75ShaderSrc *self)
 {
   GST_OBJECT_LOCK (self);
   RenderAhead choice = self->render_ahead;
   GST_OBJECT_UNLOCK (self);
   if (choice == RENDER_AHEAD_AUTO)
-    return self->info.fps_n && !toy_player_is_software (self->player) &&
+    return self->info.fps_n && !toy_runner_is_software (self->runner) &&
            !gst_base_src_is_live (GST_BASE_SRC (self));
   return self->info.fps_n && choice == RENDER_AHEAD_ON;
 }
@@ -186,25 +190,28 @@ produce_ahead (GstHub75ShaderSrc *self, GstVideoFrame *picture, guint64 *number)
   if (!self->ahead_slot && !draw_next (self, NULL, slot, &self->ahead_number))
     return FALSE;
   *number = self->ahead_number;
-  self->ahead_slot = works_ahead (self) ? slot % TOY_SLOTS + 1 : 0;
+  self->ahead_slot = renders_ahead (self) ? slot % TOY_SLOTS + 1 : 0;
   return (!self->ahead_slot || draw_next (self, NULL, self->ahead_slot, &self->ahead_number)) &&
-         toy_player_collect (self->player, slot, picture);
+         toy_runner_collect (self->runner, slot, picture);
 }
 
 static GstFlowReturn
-fill (GstPushSrc *push, GstBuffer *buffer)
+gst_hub75_shader_src_fill (GstPushSrc *push, GstBuffer *buffer)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (push);
   if (!self->info.fps_n && self->has_drawn)
     return GST_FLOW_EOS;
   GstVideoFrame picture;
   if (!gst_video_frame_map (&picture, &self->info, buffer, GST_MAP_WRITE)) {
-    GST_ELEMENT_ERROR (self, RESOURCE, WRITE, ("Cannot write to the video buffer."), (NULL));
+    g_autoptr (GError) error = g_error_new_literal (
+        GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE, "Cannot write to the video buffer.");
+    GST_HUB75_POST_ERROR (self, error, "mapping %" G_GSIZE_FORMAT " bytes as a frame of %dx%d",
+        gst_buffer_get_size (buffer), self->info.width, self->info.height);
     return GST_FLOW_ERROR;
   }
   guint64 number = 0;
-  gboolean done = self->ahead_slot || works_ahead (self) ? produce_ahead (self, &picture, &number)
-                                                         : draw_next (self, &picture, 0, &number);
+  gboolean done = self->ahead_slot || renders_ahead (self) ? produce_ahead (self, &picture, &number)
+                                                           : draw_next (self, &picture, 0, &number);
   gst_video_frame_unmap (&picture);
   if (!done)
     return GST_FLOW_ERROR;
@@ -220,7 +227,7 @@ fill (GstPushSrc *push, GstBuffer *buffer)
 }
 
 static GstCaps *
-fixate (GstBaseSrc *base, GstCaps *caps)
+gst_hub75_shader_src_fixate (GstBaseSrc *base, GstCaps *caps)
 {
   caps = gst_caps_make_writable (gst_caps_truncate (caps));
   toy_prefer_wall (GST_BASE_SRC_PAD (base), gst_caps_get_structure (caps, 0));
@@ -228,12 +235,14 @@ fixate (GstBaseSrc *base, GstCaps *caps)
 }
 
 static gboolean
-set_caps (GstBaseSrc *base, GstCaps *caps)
+gst_hub75_shader_src_set_caps (GstBaseSrc *base, GstCaps *caps)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
   GstVideoInfo info;
   if (!gst_video_info_from_caps (&info, caps))
     return FALSE;
+  GST_INFO_OBJECT (self, "negotiated %" GST_PTR_FORMAT, caps);
+  /* A frame that was drawn ahead has the old size, so it is drawn again. */
   if (self->ahead_slot) {
     self->position = time_of (self, self->ahead_number);
     self->ahead_slot = 0;
@@ -242,7 +251,7 @@ set_caps (GstBaseSrc *base, GstCaps *caps)
   GST_OBJECT_LOCK (self);
   self->info = info;
   GST_OBJECT_UNLOCK (self);
-  /* At a new rate, the frame around the position began before the last one ended. */
+  /* At a new rate, the frame that contains the position may overlap the last frame. Skip it. */
   guint64 number = number_at (self, self->position);
   if (self->has_drawn && time_of (self, number) < self->position)
     self->position = time_of (self, number + 1);
@@ -251,7 +260,7 @@ set_caps (GstBaseSrc *base, GstCaps *caps)
 }
 
 static gboolean
-decide_allocation (GstBaseSrc *base, GstQuery *query)
+gst_hub75_shader_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
 {
   guint size = GST_HUB75_SHADER_SRC (base)->info.size, offered = 0, min = 0, max = 0;
   g_autoptr (GstBufferPool) pool = NULL;
@@ -274,32 +283,32 @@ decide_allocation (GstBaseSrc *base, GstQuery *query)
 }
 
 static gboolean
-is_seekable (GstBaseSrc *base)
+gst_hub75_shader_src_is_seekable (GstBaseSrc *base)
 {
   return TRUE;
 }
 
 static gboolean
-do_seek (GstBaseSrc *base, GstSegment *segment)
+gst_hub75_shader_src_do_seek (GstBaseSrc *base, GstSegment *segment)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
-  if (segment->rate < 0)
-    return FALSE;
+  GST_DEBUG_OBJECT (self, "seeking to %" GST_SEGMENT_FORMAT, segment);
   segment->time = segment->start;
   self->position = segment->position;
   self->ahead_slot = 0;
   self->redraws = self->has_drawn = FALSE;
-  self->debt = 0;
+  self->backlog = 0;
   GST_OBJECT_LOCK (self);
   self->sink_time = GST_CLOCK_TIME_NONE;
-  self->lead = 0;
+  self->lookahead = 0;
   GST_OBJECT_UNLOCK (self);
-  toy_player_restart (self->player);
+  toy_runner_restart (self->runner);
   return TRUE;
 }
 
 static void
-get_times (GstBaseSrc *base, GstBuffer *buffer, GstClockTime *start, GstClockTime *end)
+gst_hub75_shader_src_get_times (
+    GstBaseSrc *base, GstBuffer *buffer, GstClockTime *start, GstClockTime *end)
 {
   *start = *end = GST_CLOCK_TIME_NONE;
   if (!gst_base_src_is_live (base))
@@ -310,7 +319,7 @@ get_times (GstBaseSrc *base, GstBuffer *buffer, GstClockTime *start, GstClockTim
 }
 
 static GstPadProbeReturn
-learn_live_offset (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+measure_live_offset (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   GstHub75ShaderSrc *self = data;
   GST_OBJECT_LOCK (self);
@@ -320,36 +329,63 @@ learn_live_offset (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
-/* The lead is learnt from the sink, so it covers the GPU, a frame drawn ahead and any queue. It
- * grows step by step, because one stall says nothing about the next frame. */
+/* The lookahead follows the lateness that the sink reports, so it covers the GPU, a frame drawn
+ * ahead and any queue. It grows in small steps, because one stall says nothing about the next
+ * frame.
+ */
 static void
-learn_lateness (GstHub75ShaderSrc *self, GstClockTime time, GstClockTimeDiff lateness)
+update_lookahead (GstHub75ShaderSrc *self, GstClockTime time, GstClockTimeDiff lateness)
 {
   GST_OBJECT_LOCK (self);
   if (GST_CLOCK_TIME_IS_VALID (time) && self->info.fps_n) {
-    /* Arriving in the first half of its time on show is soon enough for a frame. */
+    /* A frame counts as in time if it arrives within the first half of its duration. */
     GstClockTimeDiff period = (GstClockTimeDiff) time_of (self, 1), miss = lateness - period / 2;
-    self->lead += miss > 0 ? MIN (miss, MAX (period, self->lead / 2)) : miss / 8;
-    self->lead = CLAMP (self->lead, 0, MAX_LEAD);
+    self->lookahead += miss > 0 ? MIN (miss, MAX (period, self->lookahead / 2)) : miss / 8;
+    self->lookahead = CLAMP (self->lookahead, 0, MAX_LOOKAHEAD);
     self->sink_time = MAX ((gint64) time + MAX (lateness, 0) - self->live_offset, 0);
   }
   GST_OBJECT_UNLOCK (self);
 }
 
+/* The base class flushes before it asks whether a seek is possible, and sends no new segment after
+ * a refusal. So seeks that cannot work must be refused before the base class sees them. */
 static gboolean
-handle_event (GstBaseSrc *base, GstEvent *event)
+is_possible_seek (GstEvent *seek)
 {
+  gdouble rate;
+  GstFormat format;
+  gst_event_parse_seek (seek, &rate, &format, NULL, NULL, NULL, NULL, NULL);
+  return rate > 0 && format == GST_FORMAT_TIME;
+}
+
+static gboolean
+gst_hub75_shader_src_event (GstBaseSrc *base, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK && !is_possible_seek (event)) {
+    GST_INFO_OBJECT (base, "only forward seeks in time work; refusing %" GST_PTR_FORMAT, event);
+    return FALSE;
+  }
   if (GST_EVENT_TYPE (event) == GST_EVENT_QOS) {
     GstClockTimeDiff lateness;
     GstClockTime time;
     gst_event_parse_qos (event, NULL, NULL, &lateness, &time);
-    learn_lateness (GST_HUB75_SHADER_SRC (base), time, lateness);
+    update_lookahead (GST_HUB75_SHADER_SRC (base), time, lateness);
   }
   return GST_BASE_SRC_CLASS (gst_hub75_shader_src_parent_class)->event (base, event);
 }
 
+/* An application's seek on the element itself does not pass through the event handler above. */
 static gboolean
-handle_query (GstBaseSrc *base, GstQuery *query)
+gst_hub75_shader_src_send_event (GstElement *element, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK || is_possible_seek (event))
+    return GST_ELEMENT_CLASS (gst_hub75_shader_src_parent_class)->send_event (element, event);
+  gst_event_unref (event);
+  return FALSE;
+}
+
+static gboolean
+gst_hub75_shader_src_query (GstBaseSrc *base, GstQuery *query)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
   GST_OBJECT_LOCK (self);
@@ -362,22 +398,22 @@ handle_query (GstBaseSrc *base, GstQuery *query)
 }
 
 static gboolean
-start (GstBaseSrc *base)
+gst_hub75_shader_src_start (GstBaseSrc *base)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (base);
   self->pushed = self->skipped = 0;
-  return toy_player_start (self->player);
+  return toy_runner_start (self->runner);
 }
 
 static gboolean
-stop (GstBaseSrc *base)
+gst_hub75_shader_src_stop (GstBaseSrc *base)
 {
-  toy_player_stop (GST_HUB75_SHADER_SRC (base)->player);
+  toy_runner_stop (GST_HUB75_SHADER_SRC (base)->runner);
   return TRUE;
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+gst_hub75_shader_src_set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (object);
   if (id == PROP_IS_LIVE) {
@@ -387,12 +423,12 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
     self->render_ahead = g_value_get_enum (value);
     GST_OBJECT_UNLOCK (self);
   } else {
-    toy_player_set_property (self->player, id, value, spec);
+    toy_runner_set_property (self->runner, id, value, spec);
   }
 }
 
 static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+gst_hub75_shader_src_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
   GstHub75ShaderSrc *self = GST_HUB75_SHADER_SRC (object);
   if (id == PROP_IS_LIVE) {
@@ -402,14 +438,14 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
     g_value_set_enum (value, self->render_ahead);
     GST_OBJECT_UNLOCK (self);
   } else {
-    toy_player_get_property (self->player, id, value, spec);
+    toy_runner_get_property (self->runner, id, value, spec);
   }
 }
 
 static void
-finalize (GObject *object)
+gst_hub75_shader_src_finalize (GObject *object)
 {
-  toy_player_free (GST_HUB75_SHADER_SRC (object)->player);
+  toy_runner_free (GST_HUB75_SHADER_SRC (object)->runner);
   G_OBJECT_CLASS (gst_hub75_shader_src_parent_class)->finalize (object);
 }
 
@@ -426,7 +462,7 @@ install_own_properties (GObjectClass *klass)
   gst_type_mark_as_plugin_api (choice, 0);
   g_object_class_install_property (klass, PROP_IS_LIVE,
       g_param_spec_boolean ("is-live", "Is live",
-          "Give out each frame at its time on the clock, as a camera does", FALSE,
+          "Act as a live source, which produces each frame at its time on the clock", FALSE,
           G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
   g_object_class_install_property (klass, PROP_RENDER_AHEAD,
       g_param_spec_enum ("render-ahead", "Render ahead",
@@ -443,9 +479,9 @@ gst_hub75_shader_src_class_init (GstHub75ShaderSrcClass *klass)
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
   GST_DEBUG_CATEGORY_INIT (debug_category, "hub75shadersrc", 0, "Shader source");
 
-  object_class->set_property = set_property;
-  object_class->get_property = get_property;
-  object_class->finalize = finalize;
+  object_class->set_property = gst_hub75_shader_src_set_property;
+  object_class->get_property = gst_hub75_shader_src_get_property;
+  object_class->finalize = gst_hub75_shader_src_finalize;
   toy_settings_install (object_class, "plasma");
   install_own_properties (object_class);
 
@@ -453,24 +489,25 @@ gst_hub75_shader_src_class_init (GstHub75ShaderSrcClass *klass)
       "Draws a Shadertoy shader", "The gst-hub75 developers");
   gst_element_class_add_static_pad_template (GST_ELEMENT_CLASS (klass), &src_template);
 
-  base_class->start = start;
-  base_class->stop = stop;
-  base_class->fixate = fixate;
-  base_class->set_caps = set_caps;
-  base_class->decide_allocation = decide_allocation;
-  base_class->is_seekable = is_seekable;
-  base_class->do_seek = do_seek;
-  base_class->get_times = get_times;
-  base_class->event = handle_event;
-  base_class->query = handle_query;
-  GST_PUSH_SRC_CLASS (klass)->fill = fill;
+  GST_ELEMENT_CLASS (klass)->send_event = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_send_event);
+  base_class->start = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_start);
+  base_class->stop = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_stop);
+  base_class->fixate = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_fixate);
+  base_class->set_caps = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_set_caps);
+  base_class->decide_allocation = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_decide_allocation);
+  base_class->is_seekable = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_is_seekable);
+  base_class->do_seek = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_do_seek);
+  base_class->get_times = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_get_times);
+  base_class->event = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_event);
+  base_class->query = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_query);
+  GST_PUSH_SRC_CLASS (klass)->fill = GST_DEBUG_FUNCPTR (gst_hub75_shader_src_fill);
 }
 
 static void
 gst_hub75_shader_src_init (GstHub75ShaderSrc *self)
 {
-  self->player = toy_player_new (GST_ELEMENT (self), GST_BASE_SRC_PAD (self), TOY_INPUT_NONE);
+  self->runner = toy_runner_new (GST_ELEMENT (self), GST_BASE_SRC_PAD (self), TOY_INPUT_NONE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
   gst_pad_add_probe (
-      GST_BASE_SRC_PAD (self), GST_PAD_PROBE_TYPE_BUFFER, learn_live_offset, self, NULL);
+      GST_BASE_SRC_PAD (self), GST_PAD_PROBE_TYPE_BUFFER, measure_live_offset, self, NULL);
 }

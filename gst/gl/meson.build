@@ -18,7 +18,8 @@ foreach dep : gl_deps
   endif
 endforeach
 
-# From a file to GLSL that a driver takes. It calls no GL, so the fuzzers link it alone.
+# This library turns a shader file into GLSL for the driver. It calls no GL, so the fuzzer can link
+# it alone.
 toy_deps = [common_dep, json_dep, pixbuf_dep, dependency('dl')]
 toy_lib = static_library('hub75toy',
   files(
@@ -26,8 +27,10 @@ toy_lib = static_library('hub75toy',
     'glsl/preprocess.c',
     'glsl/tokens.c',
     'glsl/zeroinit.c',
+    'toy/channel.c',
     'toy/glslfile.c',
     'toy/jsonfile.c',
+    'toy/load.c',
     'toy/locate.c',
     'toy/media.c',
     'toy/prelude.c',
@@ -50,7 +53,6 @@ gl_plugin = shared_module('gsthub75gl',
     'gsthub75shader.c',
     'gsthub75shaderscope.c',
     'gsthub75shadersrc.c',
-    'player.c',
     'plugin.c',
     'render/context.c',
     'render/input.c',
@@ -58,6 +60,7 @@ gl_plugin = shared_module('gsthub75gl',
     'render/program.c',
     'render/renderer.c',
     'render/target.c',
+    'runner.c',
     'settings.c',
     'sound.c',
     'watch.c',

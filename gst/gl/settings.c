@@ -24,18 +24,18 @@ toy_settings_install (GObjectClass *klass, const gchar *default_location)
       CHANNEL (2),
       CHANNEL (3),
       [TOY_PROP_UNIFORMS] = g_param_spec_boxed ("uniforms", "Uniforms",
-          "Values of the shader's own uniforms, which are declared if need be, as in "
-          "u,iHue=0.5,tint=<1.0,0.5,0.0>",
+          "Values for the shader's own uniforms, such as u,iHue=0.5,tint=<1.0,0.5,0.0>. A uniform "
+          "that the shader does not declare is declared for it",
           GST_TYPE_STRUCTURE, LIVE),
       [TOY_PROP_SUPERSAMPLE] = g_param_spec_uint ("supersample", "Supersample",
-          "Draw this many times as wide and high, and average the pixels in linear light", 1,
+          "Draw at this many times the width and height, then scale down in linear light", 1,
           MAX_SUPERSAMPLE, 1, LIVE | G_PARAM_CONSTRUCT),
       [TOY_PROP_WATCH] = g_param_spec_boolean ("watch", "Watch",
-          "Load the shader again whenever it is saved, and keep the last good one after an error",
+          "Reload the shader whenever it is saved. After an error, keep the last good shader",
           FALSE, LIVE),
       [TOY_PROP_RENDERER] = g_param_spec_string ("renderer", "Renderer",
-          "The GPU in use and the way to it, once the element has started", NULL,
-          G_PARAM_READABLE | G_PARAM_STATIC_STRINGS),
+          "The GPU in use and the EGL platform that reaches it. It is set when the element starts",
+          NULL, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS),
   };
   for (guint id = TOY_PROP_LOCATION; id < TOY_PROP_NEXT; id++)
     g_object_class_install_property (klass, id, specs[id]);

@@ -2,7 +2,7 @@
 /* The properties that all the shader elements have. */
 #pragma once
 
-#include "toy/toy.h"
+#include "toy/load.h"
 
 enum {
   TOY_PROP_LOCATION = 1,
@@ -11,7 +11,7 @@ enum {
   TOY_PROP_SUPERSAMPLE,
   TOY_PROP_WATCH,
   TOY_PROP_RENDERER,
-  TOY_PROP_NEXT, /* the first for an element's own */
+  TOY_PROP_NEXT, /* the first id that is free for an element's own properties */
 };
 
 typedef struct {
@@ -21,13 +21,13 @@ typedef struct {
   guint supersample;
   gboolean watches;
   gchar *renderer;
-  /* Each counts the times that its settings were set. */
+  /* These go up with each change, so that the streaming thread can tell what to load again. */
   guint shader_changes, uniform_changes;
 } ToySettings;
 
 void toy_settings_install (GObjectClass *klass, const gchar *default_location);
 
-/* FALSE for a property that is not one of these. */
+/* Both return FALSE if `id` is not one of the shared properties. */
 gboolean toy_settings_set (ToySettings *settings, guint id, const GValue *value, GParamSpec *spec);
 gboolean toy_settings_get (const ToySettings *settings, guint id, GValue *value);
 

@@ -8,7 +8,7 @@
 
 struct ToyWatch {
   GHashTable *states; /* by path */
-  gint64 next_look;
+  gint64 next_check;
 };
 
 ToyWatch *
@@ -63,8 +63,8 @@ gboolean
 toy_watch_has_changed (ToyWatch *self)
 {
   gint64 now = g_get_monotonic_time ();
-  if (now < self->next_look)
+  if (now < self->next_check)
     return FALSE;
-  self->next_look = now + INTERVAL;
+  self->next_check = now + INTERVAL;
   return g_hash_table_find (self->states, differs, NULL) != NULL;
 }

@@ -10,7 +10,7 @@ typedef struct ToyWatch ToyWatch;
 ToyWatch *toy_watch_new (void);
 void toy_watch_free (ToyWatch *watch);
 
-/* Call it before reading the file, so that no save is missed. */
+/* Add a file before reading it, so that no save is missed. */
 void toy_watch_add (ToyWatch *watch, const gchar *path);
 void toy_watch_add_media (ToyWatch *watch, const Toy *toy);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fuzzes the readers of both kinds of shader file, and the rewriting of every pass. */
 #include "../fuzz.h"
+#include "toy/load.h"
 #include "toy/translate.h"
 
 #include <stdint.h>

@@ -64,6 +64,33 @@ def test_a_seek_gives_the_frames_of_that_time_and_ends_at_its_stop(ahead):
         assert show.frame() is None
 
 
+@pytest.mark.parametrize("receiver", ["pipeline", "toy"])
+@pytest.mark.parametrize("rate, unit, stop", [(-1.0, Gst.Format.TIME, Gst.SeekType.SET),
+                                              (1.0, Gst.Format.BYTES, Gst.SeekType.END)])
+def test_a_refused_seek_leaves_the_stream_as_it_was(receiver, rate, unit, stop):
+    with Show(numbers("iFrame")) as show:
+        assert show.numbers(1) == [0]
+        assert not getattr(show, receiver).seek(
+            rate, unit, Gst.SeekFlags.FLUSH, Gst.SeekType.SET, 0, stop, Gst.SECOND)
+        assert [show.numbers(1) for _ in range(5)] == [[n] for n in range(1, 6)]
+        assert show.warnings() == []
+
+
+@ELEMENTS
+def test_an_error_has_debug_text_from_the_place_where_it_happened(element):
+    with Show(image("c = typo;"), element=element) as show:
+        _, debug = show.posted(Gst.MessageType.ERROR)[0].parse_error()
+        assert "load ()" in debug and f"loading {show.toy.get_property('location')} for " in debug
+
+
+def test_the_log_tells_the_start_and_each_frame():
+    log = support.launch("hub75shadersrc location=halo num-buffers=2 ! fakesink",
+                         env={"GST_DEBUG": "hub75*:6"}).stdout
+    for words in ("Shaders run on", "halo.glsl, with 2 passes", "iChannel0 reads the sound",
+                  "negotiated video/x-raw", "64x64 RGBx, 60 frames a second", "frame 1 at 0.0166"):
+        assert words in log
+
+
 @ELEMENTS
 def test_a_seek_restarts_feedback(element):
     with Show(COUNTER + numbers(COUNT, "iFrame", "iTime"), element=element) as show:

@@ -2,7 +2,8 @@
 /* The preprocessor's macros. */
 #include "glsl/macros.h"
 
-/* All expansions of a pass together: a few macros that double each other would fill memory. */
+/* The limit for all expansions of one pass. Without it, a few macros that each use the last one
+ * twice would fill the memory. */
 #define MAX_EXPANDED_BYTES (2 << 20)
 #define MAX_PARAMETERS 64
 

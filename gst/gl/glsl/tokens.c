@@ -64,7 +64,7 @@ measure_gap (const gchar *at)
       length++;
     return length + (at[length] ? 2 : 0);
   }
-  /* Both come along when code is copied from a web page. */
+  /* Code that is copied from a web page often contains these two characters. */
   if (begins (at, NO_BREAK_SPACE))
     return strlen (NO_BREAK_SPACE);
   if (begins (at, BYTE_ORDER_MARK))

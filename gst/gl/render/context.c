@@ -28,8 +28,8 @@ struct ToyContext {
   gboolean succeeded, is_ending;
 };
 
-/* EGL gives all callers in a process the same display, and ending it would end their contexts too.
- * So the first display that works is kept for good. */
+/* EGL gives all callers in a process the same display, and terminating it would destroy the
+ * others' contexts too. So the first display that works is kept until the process ends. */
 static GMutex shared_lock;
 static EGLDisplay shared_display;
 static gchar *shared_route;
@@ -87,7 +87,7 @@ try_platform (ToyContext *self, EGLenum platform, gpointer native, const gchar *
   if (!display || !eglInitialize (display, NULL, NULL))
     return FALSE;
   if (!make_context (self, display)) {
-    /* Only a GBM display is ours alone. */
+    /* Other code in the process may share any display but one made from our own GBM device. */
     if (platform == EGL_PLATFORM_GBM_KHR)
       eglTerminate (display);
     return FALSE;
@@ -167,7 +167,7 @@ serve (gpointer data)
     if (self->job) {
       self->succeeded = self->job (self->data, self->error);
       self->job = NULL;
-      /* Waking the caller with the lock held would only put it to sleep again. */
+      /* Unlock first, or the caller would wake up only to wait for the lock. */
       g_mutex_unlock (&self->lock);
       g_cond_broadcast (&self->changed);
       g_mutex_lock (&self->lock);

@@ -5,7 +5,7 @@
 #include <gst/gst.h>
 
 typedef struct {
-  gchar *description; /* the GPU and the way to it */
+  gchar *description; /* the GPU's name and the EGL platform */
   gboolean is_software, filters_floats, reads_top_first;
 } ToyGpu;
 

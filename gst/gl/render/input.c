@@ -31,7 +31,8 @@ upload_media (ToyTexture *self, const ToyMedia *media)
 {
   static const GLenum layouts[] = {GL_RED, GL_RG, GL_RGB, GL_RGBA};
   static const GLint bytes[] = {GL_R8, GL_RG8, GL_RGB8, GL_RGBA8};
-  /* Half floats are the widest that every GPU filters. GL makes no mipmaps of three of them. */
+  /* Floats are stored as half floats, which every GPU can filter. GL cannot make mipmaps of the
+   * three-component format. */
   static const GLint halves[] = {GL_R16F, GL_RG16F, GL_RGB16F, GL_RGBA16F};
   GLenum layout = layouts[media->components - 1];
   GLint format = (media->is_float ? halves : bytes)[media->components - 1];
@@ -119,7 +120,7 @@ replace_video (ToyTexture *self, const GstVideoFrame *video)
 }
 
 void
-toy_texture_bind (ToyTexture *self, const ToyFrame *frame)
+toy_texture_bind (ToyTexture *self, const ToyFrameInputs *frame)
 {
   glBindTexture (self->kind, self->texture);
   if (self->channel->input == TOY_INPUT_VIDEO)

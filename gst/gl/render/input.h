@@ -3,7 +3,7 @@
 #pragma once
 
 #include "render/context.h"
-#include "render/frame.h"
+#include "render/frameinputs.h"
 #include "toy/toy.h"
 
 #include <GLES3/gl3.h>
@@ -16,10 +16,11 @@ typedef struct {
   gint size[3];   /* as iChannelResolution has it */
 } ToyTexture;
 
-/* Loads any media, within `budget`. Needs toy_texture_finish even if it fails. */
+/* Loads the channel's media, if any, and subtracts their bytes from `budget`. Call
+ * toy_texture_finish() afterwards even if this fails. */
 gboolean toy_texture_init (ToyTexture *texture, Toy *toy, const ToyChannel *channel,
     const ToyGpu *gpu, gsize *budget, GError **error);
 void toy_texture_finish (ToyTexture *texture);
 
-/* Binds it to the active unit, with this frame's video, sound or keys. */
-void toy_texture_bind (ToyTexture *texture, const ToyFrame *frame);
+/* Binds the texture to the active unit, with this frame's video, sound or keys. */
+void toy_texture_bind (ToyTexture *texture, const ToyFrameInputs *frame);

@@ -129,7 +129,7 @@ toy_passes_clear (ToyPasses *self)
 }
 
 static ToyPassValues
-bind_inputs (ToyPasses *self, Pass *pass, const ToyFrame *frame, const ToyTarget *target)
+bind_inputs (ToyPasses *self, Pass *pass, const ToyFrameInputs *frame, const ToyTarget *target)
 {
   ToyPassValues values = {.resolution = {target->width, target->height, 1}};
   for (guint i = 0; i < TOY_CHANNELS; i++) {
@@ -155,16 +155,16 @@ bind_inputs (ToyPasses *self, Pass *pass, const ToyFrame *frame, const ToyTarget
 }
 
 static void
-draw (const Pass *pass, const ToyFrame *frame, const ToyPassValues *values)
+draw (const Pass *pass, const ToyFrameInputs *frame, const ToyPassValues *values)
 {
-  /* This spares a GPU that works in tiles, as a Pi's does, loading the old picture. */
+  /* Invalidating saves a tile-based GPU, such as a Pi's, from loading the old picture. */
   if (!toy_program_discards (pass->program))
     glInvalidateFramebuffer (GL_FRAMEBUFFER, 1, (const GLenum[]){GL_COLOR_ATTACHMENT0});
   toy_program_draw (pass->program, frame, values);
 }
 
 void
-toy_passes_advance (ToyPasses *self, const ToyFrame *frame)
+toy_passes_advance (ToyPasses *self, const ToyFrameInputs *frame)
 {
   for (Pass *pass = self->passes; pass + 1 < self->passes + self->toy->n_passes; pass++) {
     ToyTarget drawn = pass->back;
@@ -182,7 +182,7 @@ toy_passes_advance (ToyPasses *self, const ToyFrame *frame)
 
 void
 toy_passes_draw_image (
-    ToyPasses *self, const ToyFrame *frame, const ToyTarget *target, gboolean blue_first)
+    ToyPasses *self, const ToyFrameInputs *frame, const ToyTarget *target, gboolean blue_first)
 {
   static const GLfloat black[] = {0, 0, 0, 1};
   Pass *pass = &self->passes[self->toy->n_passes - 1];

@@ -17,9 +17,9 @@ void toy_passes_resize (ToyPasses *passes, gint width, gint height);
 /* Sets the buffers and Cube A to zero. */
 void toy_passes_clear (ToyPasses *passes);
 /* Draws the buffers and Cube A. */
-void toy_passes_advance (ToyPasses *passes, const ToyFrame *frame);
+void toy_passes_advance (ToyPasses *passes, const ToyFrameInputs *frame);
 void toy_passes_draw_image (
-    ToyPasses *passes, const ToyFrame *frame, const ToyTarget *target, gboolean blue_first);
+    ToyPasses *passes, const ToyFrameInputs *frame, const ToyTarget *target, gboolean blue_first);
 
 /* As toy_program_uniform_size, over all passes. Calls no GL. */
 guint toy_passes_uniform_size (const ToyPasses *passes, const gchar *name);

@@ -46,13 +46,13 @@ typedef struct {
 
 #define FIELD(Type, field) offsetof (Type, field), sizeof (((Type *) NULL)->field)
 static const BuiltIn built_ins[] = {
-    {"iTime", FALSE, FIELD (ToyFrame, time)},
-    {"iTimeDelta", FALSE, FIELD (ToyFrame, time_delta)},
-    {"iFrameRate", FALSE, FIELD (ToyFrame, frame_rate)},
-    {"iFrame", FALSE, FIELD (ToyFrame, frame)},
-    {"iSampleRate", FALSE, FIELD (ToyFrame, sample_rate)},
-    {"iMouse", FALSE, FIELD (ToyFrame, mouse)},
-    {"iDate", FALSE, FIELD (ToyFrame, date)},
+    {"iTime", FALSE, FIELD (ToyFrameInputs, time)},
+    {"iTimeDelta", FALSE, FIELD (ToyFrameInputs, time_delta)},
+    {"iFrameRate", FALSE, FIELD (ToyFrameInputs, frame_rate)},
+    {"iFrame", FALSE, FIELD (ToyFrameInputs, frame)},
+    {"iSampleRate", FALSE, FIELD (ToyFrameInputs, sample_rate)},
+    {"iMouse", FALSE, FIELD (ToyFrameInputs, mouse)},
+    {"iDate", FALSE, FIELD (ToyFrameInputs, date)},
     {"iResolution", TRUE, FIELD (ToyPassValues, resolution)},
     {"iChannelResolution", TRUE, FIELD (ToyPassValues, channel_resolution)},
     {"iChannelTime", TRUE, FIELD (ToyPassValues, channel_time)},
@@ -114,7 +114,7 @@ toy_link (const gchar *fragment_code, gchar **log)
   return 0;
 }
 
-/* Sets iChannelN, or a field of it, once and for all. FALSE for other names. */
+/* Sets iChannelN or one of its fields, which never change. Returns FALSE for any other name. */
 static gboolean
 set_channel (const ToyPass *pass, const gchar *name, GLint location)
 {
@@ -213,7 +213,7 @@ set_uniform (const Uniform *uniform, const gdouble *numbers, guint given)
 }
 
 void
-toy_program_draw (const ToyProgram *self, const ToyFrame *frame, const ToyPassValues *values)
+toy_program_draw (const ToyProgram *self, const ToyFrameInputs *frame, const ToyPassValues *values)
 {
   glUseProgram (self->id);
   for (guint i = 0; i < self->uniforms->len; i++) {

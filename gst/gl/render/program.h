@@ -3,12 +3,13 @@
 #pragma once
 
 #include "render/context.h"
-#include "render/frame.h"
+#include "render/frameinputs.h"
 #include "toy/toy.h"
 
 #include <GLES3/gl3.h>
 
-/* 0 on failure, with the compiler's `log`, which may be NULL. */
+/* Returns the program. On failure it returns 0, and the compiler's messages in `log` unless that is
+ * NULL. */
 GLuint toy_link (const gchar *fragment_code, gchar **log);
 
 /* The uniforms that differ from pass to pass. */
@@ -25,9 +26,9 @@ ToyProgram *toy_program_new (const Toy *toy, const ToyPass *pass, const GstStruc
 void toy_program_free (ToyProgram *program);
 
 void toy_program_draw (
-    const ToyProgram *program, const ToyFrame *frame, const ToyPassValues *values);
+    const ToyProgram *program, const ToyFrameInputs *frame, const ToyPassValues *values);
 
-/* Whether it may leave pixels as they were. */
+/* Whether the shader uses `discard`, and so may leave pixels unchanged. */
 gboolean toy_program_discards (const ToyProgram *program);
 
 /* How many numbers the uniform takes; 0 if the pass does not use it. */

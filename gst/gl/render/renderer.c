@@ -13,7 +13,7 @@ struct ToyRenderer {
   ToyTarget output, supersampled;
   GLuint average_program;
   GLuint slots[TOY_SLOTS]; /* pixel buffers */
-  GByteArray *rows;        /* for reading without one */
+  GByteArray *rows;        /* for reading pixels back without a slot */
 };
 
 /* The arguments of a call, on their way to the context's thread. */
@@ -21,8 +21,8 @@ typedef struct {
   ToyRenderer *self;
   Toy *toy;
   const GstStructure *uniforms;
-  const ToyFrame *frame;
-  const ToyOrder *order;
+  const ToyFrameInputs *frame;
+  const ToyDrawParams *params;
 } Call;
 
 ToyRenderer *
@@ -115,10 +115,11 @@ sized (ToyTarget *target, gint width, gint height)
 }
 
 static void
-draw_image (ToyRenderer *self, const ToyFrame *frame, const ToyOrder *order)
+draw_image (ToyRenderer *self, const ToyFrameInputs *frame, const ToyDrawParams *params)
 {
-  gint width = order->info->width, height = order->info->height, factor = (gint) order->supersample;
-  gboolean blue_first = GST_VIDEO_INFO_COMP_POFFSET (order->info, GST_VIDEO_COMP_B) == 0;
+  gint width = params->info->width, height = params->info->height,
+       factor = (gint) params->supersample;
+  gboolean blue_first = GST_VIDEO_INFO_COMP_POFFSET (params->info, GST_VIDEO_COMP_B) == 0;
   const ToyTarget *output = sized (&self->output, width, height);
   const ToyTarget *canvas =
       factor == 1 ? output : sized (&self->supersampled, width * factor, height * factor);
@@ -179,45 +180,46 @@ static gboolean
 draw (gpointer data, GError **error)
 {
   const Call *call = data;
-  const ToyOrder *order = call->order;
+  const ToyDrawParams *params = call->params;
   ToyRenderer *self = call->self;
-  gint factor = (gint) order->supersample;
-  toy_passes_resize (self->passes, order->info->width * factor, order->info->height * factor);
-  if (order->clears)
+  gint factor = (gint) params->supersample;
+  toy_passes_resize (self->passes, params->info->width * factor, params->info->height * factor);
+  if (params->clears)
     toy_passes_clear (self->passes);
-  if (order->advances)
+  if (params->advances)
     toy_passes_advance (self->passes, call->frame);
-  if (order->picture || order->slot)
-    draw_image (self, call->frame, order);
-  if (order->picture)
-    read_to_picture (self, order->picture);
-  else if (order->slot)
-    read_to_slot (self, order->info, order->slot);
+  if (params->picture || params->slot)
+    draw_image (self, call->frame, params);
+  if (params->picture)
+    read_to_picture (self, params->picture);
+  else if (params->slot)
+    read_to_slot (self, params->info, params->slot);
   else
-    glFinish (); /* so that work cannot pile up unseen, and the caller learns what it costs */
+    glFinish (); /* Waiting keeps work from piling up, and lets the caller time it. */
   return check_gl (error);
 }
 
 gboolean
-toy_renderer_draw (ToyRenderer *self, const ToyFrame *frame, const ToyOrder *order, GError **error)
+toy_renderer_draw (
+    ToyRenderer *self, const ToyFrameInputs *frame, const ToyDrawParams *params, GError **error)
 {
-  const GstVideoInfo *info = order->info;
-  if (MAX (info->width, info->height) * order->supersample > TOY_MAX_SIDE) {
+  const GstVideoInfo *info = params->info;
+  if (MAX (info->width, info->height) * params->supersample > TOY_MAX_SIDE) {
     g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
         "%dx%d with supersample=%u passes the limit of %d pixels a side. Lower one of them.",
-        info->width, info->height, order->supersample, TOY_MAX_SIDE);
+        info->width, info->height, params->supersample, TOY_MAX_SIDE);
     return FALSE;
   }
   return toy_context_run (
-      self->context, draw, &(Call){self, .frame = frame, .order = order}, error);
+      self->context, draw, &(Call){self, .frame = frame, .params = params}, error);
 }
 
 static gboolean
 collect (gpointer data, GError **error)
 {
   const Call *call = data;
-  GstVideoFrame *picture = call->order->picture;
-  glBindBuffer (GL_PIXEL_PACK_BUFFER, call->self->slots[call->order->slot - 1]);
+  GstVideoFrame *picture = call->params->picture;
+  glBindBuffer (GL_PIXEL_PACK_BUFFER, call->self->slots[call->params->slot - 1]);
   const guint8 *rows = glMapBufferRange (
       GL_PIXEL_PACK_BUFFER, 0, (GLsizeiptr) picture_bytes (&picture->info), GL_MAP_READ_BIT);
   if (rows) {
@@ -230,6 +232,6 @@ collect (gpointer data, GError **error)
 gboolean
 toy_renderer_collect (ToyRenderer *self, guint slot, GstVideoFrame *picture, GError **error)
 {
-  ToyOrder order = {.picture = picture, .slot = slot};
-  return toy_context_run (self->context, collect, &(Call){self, .order = &order}, error);
+  ToyDrawParams params = {.picture = picture, .slot = slot};
+  return toy_context_run (self->context, collect, &(Call){self, .params = &params}, error);
 }

@@ -17,17 +17,17 @@ typedef struct {
 
 void toy_target_init (
     ToyTarget *target, GLenum kind, GLenum format, gint width, gint height, gboolean has_mipmaps);
-/* Leaves it zeroed, and accepts it so. */
+/* Frees the GL objects and zeroes the struct. A zeroed struct is accepted. */
 void toy_target_finish (ToyTarget *target);
 
-/* Makes it the place to draw to and read from. A flat texture has only face 0. */
+/* Binds the target for drawing and reading. A 2D texture has only face 0. */
 void toy_target_select (const ToyTarget *target, guint face);
 void toy_target_clear (const ToyTarget *target);
-/* Copies the pixels that both flat targets have. */
+/* Copies the pixels that both 2D targets have. */
 void toy_target_copy (const ToyTarget *to, const ToyTarget *from);
 
-/* For 32-bit floats that the GPU cannot filter, and so will not make mipmaps of. `program` starts
- * as 0, and is the caller's to delete. */
+/* Draws the mipmaps with a shader, because GL makes none for 32-bit floats if the GPU cannot filter
+ * them. `program` caches that shader: it starts as 0, and the caller deletes it. */
 void toy_target_draw_mipmaps (const ToyTarget *target, GLuint *program);
 
 /* Averages each square of pixels of `from` in linear light. `program` as above. */

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Toys in Shadertoy's JSON, as its export and as its API spell it. */
-#include "toy/toy.h"
+/* Reads a toy from Shadertoy's JSON. The site's export and its API use different names for some
+ * members, and both are accepted. */
+#include "toy/jsonfile.h"
+
+#include "toy/channel.h"
 
 #include <json-glib/json-glib.h>
 #include <string.h>
@@ -101,7 +104,7 @@ read_sampler (ToyChannel *channel, JsonNode *sampler)
     channel->is_flipped = same (flip, "true");
 }
 
-/* The path comes from a stranger, so only its last part counts. */
+/* The path in the file is not trusted, so only its last part is used, in the toy's own folder. */
 static gchar *
 media_beside (const Toy *toy, JsonNode *input)
 {
@@ -185,8 +188,9 @@ read_pass (Toy *toy, JsonNode *node, GError **error)
   return TRUE;
 }
 
-/* json-glib recurses without limit. Its own kinds of quote and comment could hide brackets from
- * this count, and are no JSON anyway. */
+/* Deep nesting would overflow the stack of json-glib, which has no limit of its own. The library
+ * also accepts single quotes and comments, which could hide brackets from this count. They are not
+ * valid JSON, so they are refused. */
 static gboolean
 check_nesting (const Toy *toy, const gchar *text, GError **error)
 {

@@ -2,14 +2,15 @@
 /* Finding a shader by its file or by its name. */
 #include "config.h"
 
-#include "toy/toy.h"
+#include "toy/locate.h"
 
 #include <dlfcn.h>
 #include <string.h>
 
 #define SUFFIX ".glsl"
 
-/* A plugin that is still in gst/gl of a build folder takes the shaders of that build. */
+/* When the plugin is loaded from a build folder, it uses that build's shaders and not the installed
+ * ones. */
 static gchar *
 shipped_folder (void)
 {

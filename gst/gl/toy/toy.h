@@ -9,7 +9,7 @@
 #define TOY_MAX_BUFFERS 4
 #define TOY_MAX_DRAWN_PASSES (TOY_MAX_BUFFERS + 2)
 #define TOY_MAX_FILE_BYTES (1 << 20)
-/* Of pictures drawn and read: the largest texture of a Raspberry Pi 4. */
+/* The limit for pictures that are drawn or read. A Raspberry Pi 4 has no larger textures. */
 #define TOY_MAX_SIDE 4096
 
 typedef enum {
@@ -40,7 +40,7 @@ typedef struct {
   gboolean repeats, is_flipped;
 } ToyChannel;
 
-/* In the order in which they are drawn. */
+/* The kinds of pass, in the order in which they are drawn. */
 typedef enum {
   TOY_PASS_BUFFER,
   TOY_PASS_CUBE,
@@ -64,17 +64,8 @@ typedef struct {
   GPtrArray *warnings; /* of strings, for the user */
 } Toy;
 
-typedef struct {
-  gchar *channels[TOY_CHANNELS]; /* for the Image pass, as toy_channel_parse reads them */
-  ToyInput stream;               /* what the element can feed: video, sound or none */
-} ToyOptions;
-
-/* The path of the file `location`, or else of the shipped shader of that name. */
-gchar *toy_locate (const gchar *location, GError **error);
-
-/* Reads GLSL or Shadertoy's JSON, whichever `text` is. Side files are sought beside `path`. */
-Toy *toy_parse (const gchar *path, const gchar *text, const ToyOptions *options, GError **error);
-Toy *toy_load (const gchar *path, const ToyOptions *options, GError **error);
+/* Returns a toy that has no passes yet. */
+Toy *toy_new (const gchar *path);
 void toy_free (Toy *toy);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Toy, toy_free)
 
@@ -87,22 +78,10 @@ toy_has_feedback (const Toy *toy)
 
 void toy_warn (Toy *toy, const gchar *format, ...) G_GNUC_PRINTF (2, 3);
 
-/* For the readers of the two formats. */
-
+/* Sets an error about the content of a shader or of its media, and gives FALSE. */
 #define TOY_FAIL(error, ...)                                                                       \
   (g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE, __VA_ARGS__), FALSE)
 
-/* A new pass with no code yet, or NULL if the toy cannot have another of its kind. */
+/* Adds a pass that has no code yet. Returns NULL if the toy cannot have another of its kind. */
 ToyPass *toy_add_pass (
     Toy *toy, ToyPassKind kind, const gchar *id, const gchar *title, GError **error);
-
-/* Empties `channel`, and gives it the sampler that Shadertoy gives such an input. */
-void toy_channel_reset (ToyChannel *channel, ToyInput input);
-
-/* Reads "SOURCE [OPTION...]", or a file's name as it is. `folder` is where relative names start;
- * NULL is the current one. */
-gboolean toy_channel_parse (
-    ToyChannel *channel, const gchar *text, const gchar *folder, GError **error);
-
-gboolean toy_read_glsl (Toy *toy, const gchar *text, GError **error);
-gboolean toy_read_json (Toy *toy, const gchar *text, GError **error);

@@ -51,7 +51,7 @@ check_tokens (const GArray *tokens, GError **error)
       continue;
     if (!strchr ("+-*/%<>=!&|^~?:;,.()[]{}", *token->text))
       return glsl_fail (error, token->place, "GLSL allows no %s here", token->text);
-    /* The signs in a long table of numbers nest nothing. */
+    /* The signs of the numbers in a long table add no depth, so they are not counted. */
     gboolean is_sign = strchr (",(", *glsl_at (tokens, i - 1)->text) &&
                        glsl_at (tokens, i + 1)->kind == GLSL_NUMBER;
     if (*token->text == ';')
@@ -126,7 +126,7 @@ write_header (const Translator *self, const GstStructure *uniforms)
   g_array_set_size (self->result->places, lines);
 }
 
-/* iCh0.size and its kin are other names for the channel's uniforms. */
+/* iCh0.size and the other fields of iChN are other names for the channel's uniforms. */
 static gboolean
 write_channel_field (const Translator *self, guint at)
 {

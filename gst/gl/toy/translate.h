@@ -6,8 +6,8 @@
 
 typedef struct {
   GString *code;
-  /* Its sampler2D channels are structs of "texels" and "filtering", a ToyFilter that the shader
-   * does itself on top of a nearest sampler. */
+  /* Whether the shader does its own texture filtering. Each sampler2D is then a struct of "texels",
+   * a nearest sampler, and "filtering", a ToyFilter. */
   gboolean filters_itself;
   gboolean discards;
 
@@ -16,7 +16,7 @@ typedef struct {
   const ToyPass *pass;
 } ToyTranslation;
 
-/* `uniforms`, which may be NULL, are declared where the pass uses them and does not. */
+/* Each field of `uniforms` that the pass uses without declaring it is declared. It may be NULL. */
 ToyTranslation *toy_translate (const Toy *toy, const ToyPass *pass, const GstStructure *uniforms,
     gboolean gpu_filters_floats, GError **error);
 void toy_translation_free (ToyTranslation *translation);

@@ -10,10 +10,10 @@
 #define TOY_SOUND_ROWS 2
 
 typedef struct {
-  /* The values of the uniforms of these names. */
+  /* The values of iTime, iTimeDelta and the other built-in uniforms. */
   gdouble time, time_delta, frame_rate, frame, sample_rate, mouse[4], date[4];
-  const GstStructure *uniforms; /* the user's, which win; may be NULL */
+  const GstStructure *uniforms; /* set by the user; they override the above; may be NULL */
 
   const guint8 *keyboard, *sound; /* texels */
   const GstVideoFrame *video;     /* NULL unless the element has video */
-} ToyFrame;
+} ToyFrameInputs;

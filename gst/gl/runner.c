@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the shader elements share. */
-#include "player.h"
+/* Runs a shader on behalf of an element. */
+#include "runner.h"
 
 #include "controls.h"
+#include "errors/errors.h"
 #include "sound.h"
+#include "toy/locate.h"
 #include "toy/uniforms.h"
 #include "video/wallquery.h"
 #include "watch.h"
@@ -14,7 +16,7 @@
 #define DEFAULT_SIDE 64
 #define DEFAULT_SAMPLE_RATE 44100
 
-struct ToyPlayer {
+struct ToyRunner {
   GstElement *element;
   GstDebugCategory *category;
 
@@ -23,12 +25,12 @@ struct ToyPlayer {
   ToyControls controls;
   gboolean must_restart, has_feedback;
 
-  /* The streaming thread's own. */
+  /* Only the streaming thread uses these. */
   ToySettings current;
   ToyRenderer *renderer;
   Toy *toy;
   ToyWatch *watch;
-  gboolean is_outdated; /* the last attempt to load failed */
+  gboolean last_load_failed;
   gboolean invents_sound;
   guint64 frames; /* drawn since the restart */
   gdouble last_time;
@@ -39,7 +41,7 @@ struct ToyPlayer {
 static GstPadProbeReturn
 take_navigation (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
-  ToyPlayer *self = data;
+  ToyRunner *self = data;
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
   if (GST_EVENT_TYPE (event) != GST_EVENT_NAVIGATION)
     return GST_PAD_PROBE_OK;
@@ -52,10 +54,10 @@ take_navigation (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_HANDLED;
 }
 
-ToyPlayer *
-toy_player_new (GstElement *element, GstPad *srcpad, ToyInput stream)
+ToyRunner *
+toy_runner_new (GstElement *element, GstPad *srcpad, ToyInput stream)
 {
-  ToyPlayer *self = g_new0 (ToyPlayer, 1);
+  ToyRunner *self = g_new0 (ToyRunner, 1);
   self->element = element;
   self->settings.options.stream = stream;
   GST_DEBUG_CATEGORY_INIT (self->category, "hub75gl", 0, "Loading and drawing shaders");
@@ -64,16 +66,16 @@ toy_player_new (GstElement *element, GstPad *srcpad, ToyInput stream)
 }
 
 void
-toy_player_free (ToyPlayer *self)
+toy_runner_free (ToyRunner *self)
 {
-  toy_player_stop (self);
+  toy_runner_stop (self);
   toy_settings_finish (&self->settings);
   toy_settings_finish (&self->current);
   g_free (self);
 }
 
 void
-toy_player_set_property (ToyPlayer *self, guint id, const GValue *value, GParamSpec *spec)
+toy_runner_set_property (ToyRunner *self, guint id, const GValue *value, GParamSpec *spec)
 {
   GST_OBJECT_LOCK (self->element);
   gboolean is_known = toy_settings_set (&self->settings, id, value, spec);
@@ -83,7 +85,7 @@ toy_player_set_property (ToyPlayer *self, guint id, const GValue *value, GParamS
 }
 
 void
-toy_player_get_property (ToyPlayer *self, guint id, GValue *value, GParamSpec *spec)
+toy_runner_get_property (ToyRunner *self, guint id, GValue *value, GParamSpec *spec)
 {
   GST_OBJECT_LOCK (self->element);
   gboolean is_known = toy_settings_get (&self->settings, id, value);
@@ -93,7 +95,7 @@ toy_player_get_property (ToyPlayer *self, guint id, GValue *value, GParamSpec *s
 }
 
 gboolean
-toy_player_has_feedback (ToyPlayer *self)
+toy_runner_has_feedback (ToyRunner *self)
 {
   GST_OBJECT_LOCK (self->element);
   gboolean has_feedback = self->has_feedback;
@@ -102,7 +104,7 @@ toy_player_has_feedback (ToyPlayer *self)
 }
 
 void
-toy_player_restart (ToyPlayer *self)
+toy_runner_restart (ToyRunner *self)
 {
   GST_OBJECT_LOCK (self->element);
   self->must_restart = TRUE;
@@ -110,61 +112,72 @@ toy_player_restart (ToyPlayer *self)
 }
 
 gboolean
-toy_player_is_software (const ToyPlayer *self)
+toy_runner_is_software (const ToyRunner *self)
 {
   return toy_renderer_gpu (self->renderer)->is_software;
-}
-
-/* Returns FALSE. File names need not be UTF-8, but messages must. */
-static gboolean
-post (ToyPlayer *self, GstMessageType type, const GError *error)
-{
-  g_return_val_if_fail (error, FALSE);
-  gst_element_message_full (self->element, type, error->domain, error->code,
-      g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
-  return FALSE;
-}
-
-static void
-warn (ToyPlayer *self, const gchar *text)
-{
-  g_autoptr (GError) warning =
-      g_error_new_literal (GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS, text);
-  post (self, GST_MESSAGE_WARNING, warning);
 }
 
 static gboolean
 check_uniform (GQuark field, const GValue *value, gpointer data)
 {
-  ToyPlayer *self = data;
+  ToyRunner *self = data;
   const gchar *name = g_quark_to_string (field);
   gdouble numbers[TOY_MAX_UNIFORM_NUMBERS];
   guint given = toy_uniform_numbers (value, numbers);
   guint wanted = toy_renderer_uniform_size (self->renderer, name);
-  g_autofree gchar *text = NULL;
+  g_autoptr (GError) warning = NULL;
   if (!given)
-    text = g_strdup_printf ("The uniform %s must be a number, true, false, or at most %d numbers "
-                            "written as <1.0,0.5,0.0>.",
+    gst_hub75_set_settings_error (&warning,
+        "The uniform %s must be a number, true, false, or at most %d numbers "
+        "written as <1.0,0.5,0.0>.",
         name, TOY_MAX_UNIFORM_NUMBERS);
   else if (!wanted)
-    text = g_strdup_printf ("%s uses no uniform %s. Check its spelling.", self->toy->path, name);
+    gst_hub75_set_settings_error (
+        &warning, "%s uses no uniform %s. Check its spelling.", self->toy->path, name);
   else if (given < wanted)
-    text = g_strdup_printf (
+    gst_hub75_set_settings_error (&warning,
         "The uniform %s takes %u numbers and has %u. The rest are 0.", name, wanted, given);
-  if (text)
-    warn (self, text);
+  if (warning)
+    GST_HUB75_POST_WARNING (self->element, warning, "checking the uniform %s, given as a %s", name,
+        G_VALUE_TYPE_NAME (value));
   return TRUE;
 }
 
 static void
-check_uniforms (ToyPlayer *self)
+check_uniforms (ToyRunner *self)
 {
   if (self->current.uniforms)
     gst_structure_foreach (self->current.uniforms, check_uniform, self);
 }
 
 static void
-adopt (ToyPlayer *self, Toy *toy)
+log_passes (const ToyRunner *self)
+{
+  static const gchar *const filters[] = {"nearest", "linear", "mipmap"};
+  static const gchar *const inputs[] = {
+      [TOY_INPUT_TEXTURE] = "texture",
+      [TOY_INPUT_CUBEMAP] = "cubemap",
+      [TOY_INPUT_VOLUME] = "volume",
+      [TOY_INPUT_BUFFER] = "buffer",
+      [TOY_INPUT_CUBE_PASS] = "cube pass",
+      [TOY_INPUT_VIDEO] = "video",
+      [TOY_INPUT_SOUND] = "sound",
+      [TOY_INPUT_KEYBOARD] = "keyboard",
+  };
+  GST_INFO_OBJECT (
+      self->element, "loaded %s, with %u passes", self->toy->path, self->toy->n_passes);
+  for (guint i = 0; i < self->toy->n_passes * TOY_CHANNELS; i++) {
+    const ToyPass *pass = &self->toy->passes[i / TOY_CHANNELS];
+    const ToyChannel *channel = &pass->channels[i % TOY_CHANNELS];
+    if (channel->input != TOY_INPUT_NONE)
+      GST_INFO_OBJECT (self->element, "%s: iChannel%u reads the %s %s (%s, %s)", pass->label,
+          i % TOY_CHANNELS, inputs[channel->input], channel->name ? channel->name : "input",
+          filters[channel->filter], channel->repeats ? "repeat" : "clamp");
+  }
+}
+
+static void
+switch_to (ToyRunner *self, Toy *toy)
 {
   g_clear_pointer (&self->toy, toy_free);
   self->toy = toy;
@@ -177,15 +190,19 @@ adopt (ToyPlayer *self, Toy *toy)
   self->must_restart = TRUE;
   GST_OBJECT_UNLOCK (self->element);
 
-  GST_INFO_OBJECT (self->element, "loaded %s, with %u passes", toy->path, toy->n_passes);
-  for (guint i = 0; i < toy->warnings->len; i++)
-    warn (self, toy->warnings->pdata[i]);
+  log_passes (self);
+  for (guint i = 0; i < toy->warnings->len; i++) {
+    g_autoptr (GError) warning = NULL;
+    gst_hub75_set_settings_error (&warning, "%s", (const gchar *) toy->warnings->pdata[i]);
+    GST_HUB75_POST_WARNING (self->element, warning, "loading %s", toy->path);
+  }
   check_uniforms (self);
 }
 
-/* While an editor has the file away, its name must not come to mean a shipped shader. */
+/* Some editors remove a file for a moment when they save it. `is_same_file` keeps a shipped shader
+ * of the same name from being loaded in that moment. Returns whether there is a shader to draw. */
 static gboolean
-load (ToyPlayer *self, gboolean is_same_file)
+load (ToyRunner *self, gboolean is_same_file)
 {
   g_autoptr (GError) error = NULL;
   g_autofree gchar *path =
@@ -198,18 +215,23 @@ load (ToyPlayer *self, gboolean is_same_file)
   if (toy)
     toy_watch_add_media (self->watch, toy);
   if (toy && toy_renderer_load (self->renderer, toy, self->current.uniforms, &error)) {
-    adopt (self, g_steal_pointer (&toy));
-    self->is_outdated = FALSE;
+    switch_to (self, g_steal_pointer (&toy));
+    self->last_load_failed = FALSE;
     return TRUE;
   }
-  self->is_outdated = TRUE;
-  gboolean goes_on = self->toy && self->current.watches;
-  post (self, goes_on ? GST_MESSAGE_WARNING : GST_MESSAGE_ERROR, error);
-  return goes_on;
+  self->last_load_failed = TRUE;
+  if (self->toy && self->current.watches) {
+    GST_HUB75_POST_WARNING (self->element, error, "loading %s; the last good shader keeps running",
+        self->current.location);
+    return TRUE;
+  }
+  GST_HUB75_POST_ERROR (self->element, error, "loading %s for %s", self->current.location,
+      toy_renderer_gpu (self->renderer)->description);
+  return FALSE;
 }
 
 static gboolean
-follow_settings (ToyPlayer *self)
+apply_settings (ToyRunner *self)
 {
   GST_OBJECT_LOCK (self->element);
   gboolean is_new_shader =
@@ -224,7 +246,7 @@ follow_settings (ToyPlayer *self)
   if (is_new_shader)
     return load (self, FALSE);
   if (self->current.watches &&
-      (toy_watch_has_changed (self->watch) || (has_new_uniforms && self->is_outdated)))
+      (toy_watch_has_changed (self->watch) || (has_new_uniforms && self->last_load_failed)))
     return load (self, g_str_equal (self->toy->path, self->current.location));
   if (has_new_uniforms)
     check_uniforms (self);
@@ -232,7 +254,7 @@ follow_settings (ToyPlayer *self)
 }
 
 static void
-announce_renderer (ToyPlayer *self)
+announce_renderer (ToyRunner *self)
 {
   const gchar *description = toy_renderer_gpu (self->renderer)->description;
   GST_OBJECT_LOCK (self->element);
@@ -242,7 +264,7 @@ announce_renderer (ToyPlayer *self)
   g_object_notify (G_OBJECT (self->element), "renderer");
 
   g_autoptr (GError) info = g_error_new (GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_INIT,
-      "Shaders run on %s%s.", description, toy_player_is_software (self) ? ", in software" : "");
+      "Shaders run on %s%s.", description, toy_runner_is_software (self) ? ", in software" : "");
   GST_INFO_OBJECT (self->element, "%s Buffers are filtered in the %s.", info->message,
       toy_renderer_gpu (self->renderer)->filters_floats ? "sampler" : "shader");
   gst_element_post_message (
@@ -250,21 +272,24 @@ announce_renderer (ToyPlayer *self)
 }
 
 gboolean
-toy_player_start (ToyPlayer *self)
+toy_runner_start (ToyRunner *self)
 {
   g_autoptr (GError) error = NULL;
   self->renderer = toy_renderer_new (&error);
-  if (!self->renderer)
-    return post (self, GST_MESSAGE_ERROR, error);
+  if (!self->renderer) {
+    GST_HUB75_POST_ERROR (self->element, error,
+        "tried GBM on each render node, surfaceless EGL, and each EGL device");
+    return FALSE;
+  }
   announce_renderer (self);
-  if (follow_settings (self))
+  if (apply_settings (self))
     return TRUE;
-  toy_player_stop (self);
+  toy_runner_stop (self);
   return FALSE;
 }
 
 void
-toy_player_stop (ToyPlayer *self)
+toy_runner_stop (ToyRunner *self)
 {
   g_clear_pointer (&self->renderer, toy_renderer_free);
   g_clear_pointer (&self->toy, toy_free);
@@ -289,16 +314,17 @@ read_date (gdouble date[4])
             (gdouble) (now % G_USEC_PER_SEC) / G_USEC_PER_SEC;
 }
 
-/* Without feedback, a frame depends on its timestamp alone, whatever was drawn before it. */
+/* A shader without buffers gets iFrame from the timestamp, so that a frame looks the same whatever
+ * was drawn before it. With buffers, or without a frame rate, iFrame counts the frames drawn. */
 static void
-set_times (ToyPlayer *self, const ToyMoment *moment, ToyFrame *frame)
+set_times (ToyRunner *self, const ToyFrameRequest *request, ToyFrameInputs *frame)
 {
-  const GstVideoInfo *info = moment->info;
+  const GstVideoInfo *info = request->info;
   gboolean has_rate = info->fps_n > 0, counts = toy_has_feedback (self->toy) || !has_rate;
   frame->frame_rate = has_rate ? (gdouble) info->fps_n / info->fps_d : TOY_DEFAULT_RATE;
   frame->time_delta = 1 / frame->frame_rate;
-  if (GST_CLOCK_TIME_IS_VALID (moment->time))
-    frame->time = (gdouble) moment->time / GST_SECOND;
+  if (GST_CLOCK_TIME_IS_VALID (request->time))
+    frame->time = (gdouble) request->time / GST_SECOND;
   else
     frame->time = self->frames ? self->last_time + frame->time_delta : 0;
   gdouble elapsed = frame->time - self->last_time;
@@ -311,9 +337,9 @@ set_times (ToyPlayer *self, const ToyMoment *moment, ToyFrame *frame)
 }
 
 gboolean
-toy_player_draw (ToyPlayer *self, const ToyMoment *moment)
+toy_runner_draw (ToyRunner *self, const ToyFrameRequest *request)
 {
-  if (!follow_settings (self))
+  if (!apply_settings (self))
     return FALSE;
   GST_OBJECT_LOCK (self->element);
   ToyControls controls = self->controls;
@@ -322,41 +348,53 @@ toy_player_draw (ToyPlayer *self, const ToyMoment *moment)
   self->must_restart = FALSE;
   GST_OBJECT_UNLOCK (self->element);
 
-  ToyOrder order = {
-      .info = moment->info,
+  ToyDrawParams params = {
+      .info = request->info,
       .supersample = self->current.supersample,
       .clears = restarts,
-      .advances = restarts || !moment->is_redrawn,
-      .picture = moment->picture,
-      .slot = moment->slot,
+      .advances = restarts || !request->is_redrawn,
+      .picture = request->picture,
+      .slot = request->slot,
   };
-  ToyFrame frame = {
-      .sample_rate = moment->sample_rate ? moment->sample_rate : DEFAULT_SAMPLE_RATE,
+  ToyFrameInputs frame = {
+      .sample_rate = request->sample_rate ? request->sample_rate : DEFAULT_SAMPLE_RATE,
       .uniforms = self->current.uniforms,
       .keyboard = (const guint8 *) controls.keys,
-      .sound = moment->sound,
-      .video = moment->video,
+      .sound = request->sound,
+      .video = request->video,
   };
-  self->frames = restarts ? 0 : self->frames - !order.advances;
-  set_times (self, moment, &frame);
-  toy_controls_mouse (&controls, moment->info->height, order.supersample, frame.mouse);
+  self->frames = restarts ? 0 : self->frames - !params.advances;
+  set_times (self, request, &frame);
+  toy_controls_mouse (&controls, request->info->height, params.supersample, frame.mouse);
   guint8 invented[TOY_SOUND_BYTES];
   if (!frame.sound && self->invents_sound) {
     toy_invent_sound (frame.time, invented);
     frame.sound = invented;
   }
-  GST_LOG_OBJECT (self->element, "frame %.0f at %f s", frame.frame, frame.time);
+  if (restarts)
+    GST_INFO_OBJECT (self->element,
+        "starting at %.3f s: %dx%d %s, %g frames a second, supersample %u", frame.time,
+        request->info->width, request->info->height, GST_VIDEO_INFO_NAME (request->info),
+        frame.frame_rate, params.supersample);
+  GST_LOG_OBJECT (self->element, "frame %.0f at %f s%s", frame.frame, frame.time,
+      request->picture || request->slot ? "" : " is late, so only its buffers are drawn");
   g_autoptr (GError) error = NULL;
-  return toy_renderer_draw (self->renderer, &frame, &order, &error) ||
-         post (self, GST_MESSAGE_ERROR, error);
+  if (toy_renderer_draw (self->renderer, &frame, &params, &error))
+    return TRUE;
+  GST_HUB75_POST_ERROR (self->element, error, "drawing frame %.0f of %s at %dx%d", frame.frame,
+      self->toy->path, request->info->width, request->info->height);
+  return FALSE;
 }
 
 gboolean
-toy_player_collect (ToyPlayer *self, guint slot, GstVideoFrame *picture)
+toy_runner_collect (ToyRunner *self, guint slot, GstVideoFrame *picture)
 {
   g_autoptr (GError) error = NULL;
-  return toy_renderer_collect (self->renderer, slot, picture, &error) ||
-         post (self, GST_MESSAGE_ERROR, error);
+  if (toy_renderer_collect (self->renderer, slot, picture, &error))
+    return TRUE;
+  GST_HUB75_POST_ERROR (self->element, error, "reading back slot %u at %dx%d", slot,
+      picture->info.width, picture->info.height);
+  return FALSE;
 }
 
 void
