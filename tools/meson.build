@@ -12,6 +12,10 @@ if get_option('gstreamer')
     install: true,
   )
   subdir('play')
-  executable('hub75-play', play_sources, dependencies: [common_dep, pixbuf_dep], install: true)
+  executable('hub75-play', play_sources,
+    include_directories: play_inc,
+    dependencies: play_deps,
+    install: true,
+  )
   meson.add_devenv({'PATH': meson.current_build_dir()}, method: 'prepend')
 endif

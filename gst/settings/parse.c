@@ -98,39 +98,50 @@ parse_enum (GParamSpec *spec, const gchar *text, GValue *value, GError **error)
       gst_hub75_nearest_name (text, nicks), all);
 }
 
-static gboolean
-parse_value (GstHub75Settings *settings, GstHub75Setting setting, const gchar *key,
-    const gchar *text, GError **error)
+gboolean
+gst_hub75_parse_value (
+    GParamSpec *spec, const gchar *key, const gchar *text, GValue *value, GError **error)
 {
-  GParamSpec *spec = gst_hub75_setting_spec (setting);
-  g_auto (GValue) value = G_VALUE_INIT;
-  g_value_init (&value, spec->value_type);
+  g_value_init (value, spec->value_type);
   gdouble number = 0;
   gboolean valid = TRUE, on = TRUE;
   if (G_IS_PARAM_SPEC_BOOLEAN (spec)) {
     valid = !text || parse_boolean (key, text, &on, error);
-    g_value_set_boolean (&value, on);
-  } else if (!text && setting == SETTING_HARDWARE_PULSE) {
-    g_value_set_string (&value, "true");
+    g_value_set_boolean (value, on);
   } else if (!text) {
     valid =
         gst_hub75_set_settings_error (error, "%s has no value. Write it as %s=VALUE.", key, key);
   } else if (G_IS_PARAM_SPEC_INT (spec)) {
     valid = gst_hub75_parse_number (key, text, G_PARAM_SPEC_INT (spec)->minimum,
         G_PARAM_SPEC_INT (spec)->maximum, TRUE, &number, error);
-    g_value_set_int (&value, valid ? (gint) number : 0);
+    g_value_set_int (value, valid ? (gint) number : 0);
   } else if (G_IS_PARAM_SPEC_DOUBLE (spec)) {
     valid = gst_hub75_parse_number (key, text, G_PARAM_SPEC_DOUBLE (spec)->minimum,
         G_PARAM_SPEC_DOUBLE (spec)->maximum, FALSE, &number, error);
-    g_value_set_double (&value, number);
+    g_value_set_double (value, number);
   } else if (G_IS_PARAM_SPEC_ENUM (spec)) {
-    valid = parse_enum (spec, text, &value, error);
-  } else {
-    g_value_set_string (&value, text);
+    valid = parse_enum (spec, text, value, error);
+  } else if (G_IS_PARAM_SPEC_STRING (spec)) {
+    g_value_set_string (value, text);
+  } else if (!gst_value_deserialize_with_pspec (value, text, spec) ||
+             g_param_value_validate (spec, value)) {
+    valid = gst_hub75_set_settings_error (
+        error, "%s cannot be \"%.60s\". gst-inspect-1.0 shows what it takes.", key, text);
   }
-  if (valid)
-    gst_hub75_settings_set (settings, setting, &value);
   return valid;
+}
+
+static gboolean
+parse_value (GstHub75Settings *settings, GstHub75Setting setting, const gchar *key,
+    const gchar *text, GError **error)
+{
+  g_auto (GValue) value = G_VALUE_INIT;
+  if (!text && setting == SETTING_HARDWARE_PULSE)
+    text = "true";
+  if (!gst_hub75_parse_value (gst_hub75_setting_spec (setting), key, text, &value, error))
+    return FALSE;
+  gst_hub75_settings_set (settings, setting, &value);
+  return TRUE;
 }
 
 static gboolean

@@ -25,6 +25,11 @@ gboolean gst_hub75_settings_parse (
 gboolean gst_hub75_settings_parse_word (
     GstHub75Settings *settings, const gchar *word, GError **error);
 
+/* Initialises `value` for the property `spec`, also on failure, and sets it from `text`. A NULL
+ * `text` switches a boolean on. `key` is for the error. */
+gboolean gst_hub75_parse_value (
+    GParamSpec *spec, const gchar *key, const gchar *text, GValue *value, GError **error);
+
 /* A number from `least` to `most`, with a point or a comma. `key` is for the error. */
 gboolean gst_hub75_parse_number (const gchar *key, const gchar *text, gdouble least, gdouble most,
     gboolean whole, gdouble *number, GError **error);

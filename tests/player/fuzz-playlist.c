@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fuzzes the reader of playlists. */
-#include "../../tools/play/playlist.h"
 #include "../fuzz.h"
+#include "list/playlist.h"
 #include "text/textfile.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -25,7 +25,7 @@ class Terminal:
     def __init__(self, folder, *arguments):
         self.master, self.slave = os.openpty()
         fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("4H", 24, COLUMNS, 0, 0))
-        self.usual_mode = self.mode()
+        self.original_mode = self.mode()
         self.text = ""
         self.process = subprocess.Popen(
             [
@@ -69,7 +69,7 @@ class Terminal:
         eventually(lambda: self.read() and self.process.poll() is not None)
         self.read()
         assert self.process.returncode == 0
-        assert self.mode() == self.usual_mode
+        assert self.mode() == self.original_mode
 
 
 def terminal(*arguments):
@@ -145,7 +145,7 @@ def test_the_terminal_is_restored_however_it_ends(tmp_path, how):
         assert not user.mode()[3] & (termios.ICANON | termios.ECHO)
         user.process.send_signal(how)
         user.process.wait(30)
-        eventually(lambda: user.mode() == user.usual_mode)
+        eventually(lambda: user.mode() == user.original_mode)
 
 
 def test_the_terminal_is_given_back_while_it_is_suspended(tmp_path):
@@ -153,7 +153,7 @@ def test_the_terminal_is_given_back_while_it_is_suspended(tmp_path):
         user.expect("fps")
         os.write(user.master, b"\x1a")
         os.waitpid(user.process.pid, os.WUNTRACED)
-        assert user.mode() == user.usual_mode
+        assert user.mode() == user.original_mode
         user.process.send_signal(signal.SIGCONT)
-        eventually(lambda: user.mode() != user.usual_mode)
+        eventually(lambda: user.mode() != user.original_mode)
         user.quit()

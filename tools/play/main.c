@@ -2,27 +2,30 @@
 /* hub75-play: its command line. */
 #include "config.h"
 
-#include "console.h"
-#include "controls.h"
 #include "errors/errors.h"
-#include "keyboard.h"
-#include "playlist.h"
+#include "list/playlist.h"
 #include "settings/parse.h"
+#include "source/elements.h"
+#include "terminal/console.h"
+#include "terminal/controls.h"
+#include "terminal/keyboard.h"
 
 #include <locale.h>
 #include <signal.h>
 #include <string.h>
 
 #define EXIT_USAGE 2
-#define USUAL_TIMEOUT "20"
+#define DEFAULT_TIMEOUT "20"
 #define LONGEST_TIMEOUT 3600
 
 typedef struct {
     play_options options;
     GstHub75Settings settings;
     GPtrArray *names;
+    GPtrArray *properties; /* the words that are for the sink of --sink */
+    play_output *output;
     gboolean mute, quiet, version;
-    char *duration, *timeout, *audio_sink;
+    char *duration, *timeout, *audio_sink, *sink;
 } command;
 
 static bool looks_like_setting(const char *word)
@@ -36,6 +39,10 @@ static bool take_word(command *self, char *word, GError **error)
 {
     if (play_name_is_place(word) || !looks_like_setting(word)) {
         g_ptr_array_add(self->names, word);
+        return true;
+    }
+    if (self->sink && (strchr(word, '=') || *word != '-' || g_str_has_prefix(word, "--led-"))) {
+        g_ptr_array_add(self->properties, word);
         return true;
     }
     if (gst_hub75_settings_parse_word(&self->settings, word, error))
@@ -54,7 +61,7 @@ static bool take_option_values(command *self, GError **error)
     if ((self->duration &&
          !gst_hub75_parse_number("--duration", self->duration, PLAY_SHORTEST_SECONDS,
                                  PLAY_LONGEST_SECONDS, FALSE, &self->options.seconds, error)) ||
-        !gst_hub75_parse_number("--timeout", self->timeout ? self->timeout : USUAL_TIMEOUT, 1,
+        !gst_hub75_parse_number("--timeout", self->timeout ? self->timeout : DEFAULT_TIMEOUT, 1,
                                 LONGEST_TIMEOUT, TRUE, &timeout, error))
         return false;
     self->options.timeout_seconds = (int)timeout;
@@ -75,12 +82,14 @@ static bool parse_command(command *self, char **argv, GError **error)
          "Start again at the end, reading folders and playlists anew"},
         {"shuffle", 0, 0, G_OPTION_ARG_NONE, &self->options.shuffle, "Play in a random order"},
         {"duration", 0, 0, G_OPTION_ARG_STRING, &self->duration,
-         "Time for each still, GIF and shader (10; one that is alone stays)", "SECONDS"},
+         "Time for each still, animation and shader (10; one that is alone stays)", "SECONDS"},
         {"mute", 0, 0, G_OPTION_ARG_NONE, &self->mute, "Play no sound"},
         {"audio-sink", 0, 0, G_OPTION_ARG_FILENAME, &self->audio_sink,
          "Where sound goes, such as \"alsasink device=hw:1\"", "ELEMENT"},
+        {"sink", 0, 0, G_OPTION_ARG_FILENAME, &self->sink,
+         "Another output than hub75sink, such as \"ws281xsink pins=18\"", "ELEMENT"},
         {"timeout", 0, 0, G_OPTION_ARG_STRING, &self->timeout,
-         "Skip an item that gives nothing for this long (" USUAL_TIMEOUT ")", "SECONDS"},
+         "Skip an item that gives nothing for this long (" DEFAULT_TIMEOUT ")", "SECONDS"},
         {"quiet", 0, 0, G_OPTION_ARG_NONE, &self->quiet, "Print only problems"},
         {"version", 0, 0, G_OPTION_ARG_NONE, &self->version, "Print the version"},
         {NULL}};
@@ -124,20 +133,34 @@ static void apply_settings(GstElement *sink, const GstHub75Settings *settings)
         console_report("%s", (char *)settings->notes->pdata[i]);
 }
 
-static bool play(const command *self)
+/* Returns the exit status. */
+static int make_output(command *self, GError **error)
 {
-    g_autoptr(GError) error = NULL;
-    GstElement *sink = play_make_element("hub75sink", "gstreamer1.0-hub75", &error);
-    if (!sink) {
-        console_report("%s", error->message);
-        return false;
+    if (!play_require_element("hub75sink", "gstreamer1.0-hub75", error))
+        return EXIT_FAILURE;
+    self->output = play_output_new(self->sink ? self->sink : "hub75sink", error);
+    if (!self->output) {
+        g_prefix_error(error, "--sink needs an element such as \"ws281xsink pins=18\": ");
+        return EXIT_USAGE;
     }
-    apply_settings(sink, &self->settings);
-    play_player *player = play_player_new(sink, &self->options);
+    apply_settings(self->output->sink, &self->settings);
+    for (guint i = 0; i < self->properties->len; i++)
+        if (!play_output_set_property(self->output, self->properties->pdata[i], error))
+            return EXIT_USAGE;
+    return EXIT_SUCCESS;
+}
+
+/* Returns the exit status. */
+static int play(command *self, GError **error)
+{
+    int status = make_output(self, error);
+    if (status != EXIT_SUCCESS)
+        return status;
+    play_player *player = play_player_new(g_steal_pointer(&self->output), &self->options);
     if (!player)
-        return false;
+        return EXIT_FAILURE;
     play_controls_run(player, self->quiet);
-    return play_player_close(player);
+    return play_player_close(player) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)
@@ -146,20 +169,24 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     keyboard_prepare();
     g_autoptr(GError) error = NULL;
-    command self = {.names = g_ptr_array_new_null_terminated(0, NULL, TRUE)};
+    command self = {.names = g_ptr_array_new_null_terminated(0, NULL, TRUE),
+                    .properties = g_ptr_array_new()};
     int status = EXIT_SUCCESS;
-    if (!parse_command(&self, argv, &error)) {
-        console_report("%s", error->message);
+    if (!parse_command(&self, argv, &error))
         status = EXIT_USAGE;
-    } else if (self.version) {
+    else if (self.version)
         g_print("hub75-play %s\n", VERSION);
-    } else if (!play(&self)) {
-        status = EXIT_FAILURE;
-    }
+    else
+        status = play(&self, &error);
+    if (error)
+        console_report("%s", error->message);
     keyboard_close();
     console_close();
     gst_hub75_settings_clear(&self.settings);
     g_ptr_array_unref(self.names);
+    g_ptr_array_unref(self.properties);
+    g_clear_pointer(&self.output, play_output_free);
+    g_free(self.sink);
     g_free(self.duration);
     g_free(self.timeout);
     g_free(self.audio_sink);

@@ -1,11 +1,19 @@
-playlist_sources = files('playlist.c')
+play_inc = include_directories('.')
+playlist_sources = files('list/playlist.c')
 play_sources = playlist_sources + files(
-  'console.c',
-  'controls.c',
-  'items.c',
-  'keyboard.c',
+  'list/items.c',
   'main.c',
-  'picturedec.c',
+  'output.c',
+  'picture/picturedec.c',
+  'playback.c',
   'player.c',
-  'source.c',
+  'source/decodebin.c',
+  'source/elements.c',
+  'source/sound.c',
+  'source/source.c',
+  'source/streams.c',
+  'terminal/console.c',
+  'terminal/controls.c',
+  'terminal/keyboard.c',
 )
+play_deps = [common_dep, pixbuf_dep]

@@ -1,51 +1,77 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Plays one item after another on a wall that stays open. */
+/* The player: it plays one item after another on a sink that stays open. Every kind of control
+ * (keys, signals, a remote) acts through this header alone.
+ *
+ * Thread safety: call these functions only from the thread of the default main context. */
 #pragma once
 
-#include "source.h"
+#include "list/items.h"
+#include "output.h"
 
 typedef struct {
-    char *const *names;
+    char *const *names; /* files, folders, URLs and shaders; ends with NULL */
     gboolean loop, shuffle;
+    gboolean stay_open;     /* when the list has ended or is empty, wait for a control to act */
     double seconds;         /* for stills, animations and shaders; 0 if the user gave none */
-    int timeout_seconds;    /* for an item to start */
-    const char *audio_sink; /* NULL for silence */
+    int timeout_seconds;    /* how long an item may deliver nothing */
+    const char *audio_sink; /* in gst-launch's syntax; NULL for silence */
 } play_options;
 
-/* The fields may be read; only player.c writes them. */
 typedef struct {
-    play_options options;
-    GMainLoop *main_loop;
-    GstElement *pipeline, *filter, *sink;
-    bool paused, stopping, failed;
+    const play_item *item; /* NULL between items; valid until control returns to the main loop */
+    guint index, count;    /* the place in the list, from 0, and the length of the list */
+    bool paused, off;
+    bool loading; /* the item has shown no frame yet, or is buffering */
+    GstClockTime position;
+    GstClockTime length; /* GST_CLOCK_TIME_NONE if the item has no end, or none is known */
+} play_status;
 
-    /* This round through the list. */
-    GPtrArray *items;
-    guint index;
-    bool played;
+typedef struct play_player play_player;
 
-    /* The item that is on. */
-    play_source *source; /* NULL between items */
-    GstClockTime hold;
-    bool silenced, live, buffering, started, ended;
-    char *missing; /* a decoder that it needs, and that is not installed */
-    guint next_timer, end_timer, patience_timer;
-} play_player;
+/* Opens the output, which the player then owns. If that fails, it reports why and returns NULL. */
+play_player *play_player_new(play_output *output, const play_options *options);
 
-/* Opens the wall, and takes `sink`. Reports why if it returns NULL. */
-play_player *play_player_new(GstElement *sink, const play_options *options);
-
-/* Until the list ends or play_player_stop(). */
+/* Runs the main loop until the list ends or play_player_stop() is called. */
 void play_player_run(play_player *player);
 
-/* Darkens the wall. False if that failed at any time, or if nothing could be played. */
+/* Darkens the wall and frees the player. Returns false if the output failed at any time, or if
+ * nothing could be played. */
 bool play_player_close(play_player *player);
 
+/* What is playing. */
+
+play_status play_player_status(play_player *player);
+
+/* The play_item pointers in playing order; valid until control returns to the main loop. */
+const GPtrArray *play_player_items(const play_player *player);
+
+/* For the brightness, the statistics and the size of the wall. */
+play_output *play_player_output(const play_player *player);
+
+/* `observer` sees each message of the pipeline before the player acts on it. It must not call the
+ * controls below. There is one observer at most, and NULL removes it. */
+typedef void play_observer(GstMessage *message, void *user);
+void play_player_observe(play_player *player, play_observer *observer, void *user);
+
+/* Controls. */
+
 void play_player_stop(play_player *player);
-void play_player_toggle_pause(play_player *player);
+void play_player_set_paused(play_player *player, bool paused);
+
+/* While the player is off, the wall is dark and the item is paused. */
+void play_player_set_off(play_player *player, bool off);
+
 void play_player_next(play_player *player);
 void play_player_previous(play_player *player);
 void play_player_seek_by(play_player *player, GstClockTimeDiff step);
 
-/* Of the item that is on. `length` is GST_CLOCK_TIME_NONE if it has none, or none is known. */
-void play_player_progress(play_player *player, GstClockTime *position, GstClockTime *length);
+/* Goes to an item of play_player_items(). Returns false if there is none at `index`. */
+bool play_player_play_index(play_player *player, guint index);
+
+/* Reads the folders and playlists again. The current item plays on if it is still among them. */
+void play_player_reload(play_player *player);
+
+/* Interrupts the list to show `element`, a source of raw video with a pad "src", under `name`. The
+ * list resumes when the element ends or fails, or when a control chooses an item. A floating
+ * reference is taken over; keep another one to set properties while the element plays. */
+void play_player_play_element(play_player *player, const char *name, GstElement *element);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Single keys from the terminal, whose mode is put back however the program ends. */
-#include "keyboard.h"
+#include "terminal/keyboard.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,30 +23,32 @@ static struct {
     bool escaped, in_sequence;
 } keyboard;
 
-/* A process of its own, since no handler sees SIGKILL. It hears of each taking and giving back. */
+/* This runs in a process of its own, because no handler sees SIGKILL. The player tells it each time
+ * that it changes or restores the terminal's mode. */
 static void restore_when_orphaned(int from_player)
 {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, NULL);
     struct termios now;
-    tcflag_t owed = 0;
-    while (read(from_player, &owed, sizeof owed) > 0)
+    tcflag_t modes_to_restore = 0;
+    while (read(from_player, &modes_to_restore, sizeof modes_to_restore) > 0)
         continue;
     /* A shell's line editor, which may be quicker than we are, also turns ICRNL off. */
-    if (owed && tcgetattr(STDIN_FILENO, &now) == 0 && (now.c_iflag & ICRNL)) {
-        now.c_lflag |= owed;
+    if (modes_to_restore && tcgetattr(STDIN_FILENO, &now) == 0 && (now.c_iflag & ICRNL)) {
+        now.c_lflag |= modes_to_restore;
         tcsetattr(STDIN_FILENO, TCSANOW, &now);
     }
     _exit(0);
 }
 
-static bool tell_restorer(tcflag_t owed)
+static bool tell_restorer(tcflag_t modes_to_restore)
 {
-    return write(keyboard.to_restorer, &owed, sizeof owed) == sizeof owed;
+    return write(keyboard.to_restorer, &modes_to_restore, sizeof modes_to_restore) ==
+           sizeof modes_to_restore;
 }
 
-static void give_back(void)
+static void restore_terminal(void)
 {
     if (!keyboard.taken)
         return;
@@ -58,7 +60,7 @@ static void give_back(void)
 static void suspend(int number)
 {
     int saved_errno = errno;
-    give_back();
+    restore_terminal();
     raise(SIGSTOP);
     errno = saved_errno;
 }
@@ -133,7 +135,7 @@ void keyboard_close(void)
     if (!keyboard.restorer)
         return;
     g_clear_handle_id(&keyboard.watch, g_source_remove);
-    give_back();
+    restore_terminal();
     kill(keyboard.restorer, SIGKILL);
     waitpid(keyboard.restorer, NULL, 0);
 }

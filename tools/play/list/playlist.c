@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The text of a playlist: M3U, PLS, or one name a line. */
-#include "playlist.h"
+#include "list/playlist.h"
 
 #include "settings/parse.h"
 #include "text/typing.h"

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the player prints: problems, and a status line where there is a terminal. */
-#include "console.h"
+#include "terminal/console.h"
 
 #include <stdio.h>
 #include <sys/ioctl.h>

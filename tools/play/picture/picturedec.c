@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A decoder for whole GIF, JPEG, BMP and TIFF files. */
-#include "picturedec.h"
+#include "picture/picturedec.h"
 
 #include <gdk-pixbuf/gdk-pixbuf.h>
 #include <gst/video/video.h>

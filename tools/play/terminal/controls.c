@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The player as its user meets it: keys, signals and the status line. */
-#include "controls.h"
+#include "terminal/controls.h"
 
-#include "console.h"
-#include "keyboard.h"
+#include "terminal/console.h"
+#include "terminal/keyboard.h"
 
 #include <glib-unix.h>
 
@@ -17,22 +17,16 @@ typedef struct {
     double fps;
 } controls;
 
-static double brightness(const controls *self)
-{
-    double percent;
-    g_object_get(self->player->sink, "brightness", &percent, NULL);
-    return percent;
-}
-
-/* The steps grow with the light, as the eye wants. */
+/* The steps grow with the brightness, so that they look even. */
 static void step_brightness(const controls *self, bool up)
 {
     static const double steps[] = {0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 65, 80, 100};
-    double now = brightness(self);
+    play_output *output = play_player_output(self->player);
+    double now = play_output_brightness(output);
     gsize step = 0;
     while (step + 1 < G_N_ELEMENTS(steps) && (up ? steps[step] <= now : steps[step + 1] < now))
         step++;
-    g_object_set(self->player->sink, "brightness", steps[step], NULL);
+    play_output_set_brightness(output, steps[step]);
 }
 
 static void append_time(GString *line, const char *before, GstClockTime time)
@@ -58,32 +52,31 @@ static void count_frames(controls *self, guint64 frames)
 
 static void show_status(controls *self)
 {
-    play_player *player = self->player;
-    if (!console_has_status() || !player->source)
+    if (!console_has_status())
         return;
-    g_autoptr(GstStructure) stats = NULL;
+    play_status status = play_player_status(self->player);
+    if (!status.item)
+        return;
+    const play_output *output = play_player_output(self->player);
+    g_autoptr(GstStructure) stats = play_output_stats(output);
     guint64 frames = 0;
-    double refresh = 0;
-    g_object_get(player->sink, "panel-stats", &stats, NULL);
     gst_structure_get_uint64(stats, "frames", &frames);
-    gst_structure_get_double(stats, "periods-per-second", &refresh);
     count_frames(self, frames);
 
-    GstClockTime position, length;
-    play_player_progress(player, &position, &length);
     g_autoptr(GString) line = g_string_new(NULL);
-    g_string_printf(line, "%u/%u", player->index + 1, player->items->len);
-    append_time(line, "  ", position);
-    if (GST_CLOCK_TIME_IS_VALID(length))
-        append_time(line, "/", length + GST_SECOND / 2);
-    if (player->paused || player->buffering || !player->started)
-        g_string_append(line, player->paused ? "  paused" : "  loading");
+    g_string_printf(line, "%u/%u", MIN(status.index + 1, status.count), status.count);
+    append_time(line, "  ", status.position);
+    if (GST_CLOCK_TIME_IS_VALID(status.length))
+        append_time(line, "/", status.length + GST_SECOND / 2);
+    if (status.off || status.paused || status.loading)
+        g_string_append(line, status.off ? "  off" : status.paused ? "  paused" : "  loading");
     else
         g_string_append_printf(line, "  %.0f fps", self->fps);
-    const play_item *item = player->items->pdata[player->index];
-    g_autofree char *name = g_path_get_basename(item->name);
-    g_string_append_printf(line, "  refresh %.0f Hz  brightness %g%%  %s", refresh,
-                           brightness(self), name);
+    double refresh;
+    if (gst_structure_get_double(stats, "periods-per-second", &refresh))
+        g_string_append_printf(line, "  refresh %.0f Hz", refresh);
+    g_autofree char *name = g_path_get_basename(status.item->name);
+    g_string_append_printf(line, "  brightness %g%%  %s", play_output_brightness(output), name);
     console_set_status(line->str);
 }
 
@@ -92,7 +85,7 @@ static void on_key(int key, void *user)
     controls *self = user;
     switch (key < KEY_UP ? g_ascii_tolower((char)key) : key) {
     case ' ':
-        play_player_toggle_pause(self->player);
+        play_player_set_paused(self->player, !play_player_status(self->player).paused);
         break;
     case 'n':
     case '\n':
@@ -142,17 +135,16 @@ static bool is_ignored(int signal_number)
     return sigaction(signal_number, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
 }
 
-static bool is_simulated(GstElement *sink)
+static bool is_simulated(const play_output *output)
 {
-    g_autoptr(GstStructure) stats = NULL;
-    g_object_get(sink, "panel-stats", &stats, NULL);
+    g_autoptr(GstStructure) stats = play_output_stats(output);
     return g_strcmp0(gst_structure_get_string(stats, "backend"), "virtual") == 0;
 }
 
 void play_controls_run(play_player *player, bool quiet)
 {
     controls self = {player, g_get_monotonic_time()};
-    console_open(quiet, is_simulated(player->sink));
+    console_open(quiet, is_simulated(play_player_output(player)));
     guint sources[] = {
         g_unix_signal_add(SIGINT, on_signal, &self),
         g_unix_signal_add(SIGTERM, on_signal, &self),

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the names that the user gave to the list of things to play. */
-#include "items.h"
+#include "list/items.h"
 
-#include "playlist.h"
+#include "list/playlist.h"
 #include "text/textfile.h"
 
 #include <errno.h>
@@ -31,11 +31,19 @@ typedef struct {
 
 static void add_name(search *self, const char *name, double seconds);
 
-static void free_item(void *pointer)
+play_item *play_item_new_for_element(const char *name, GstElement *element)
 {
-    play_item *item = pointer;
+    play_item *item = g_new(play_item, 1);
+    *item = (play_item){PLAY_ELEMENT, g_strdup(name), g_strdup(""),
+                        .element = gst_object_ref_sink(element)};
+    return item;
+}
+
+void play_item_free(play_item *item)
+{
     g_free(item->name);
     g_free(item->location);
+    gst_clear_object(&item->element);
     g_free(item);
 }
 
@@ -64,6 +72,12 @@ static void add_item(search *self, play_kind kind, const char *name, const char 
 {
     play_item *item = g_new(play_item, 1);
     *item = (play_item){kind, printable_name(name), g_strdup(location), seconds, self->depth > 0};
+    struct stat status;
+    if (is_url(name))
+        item->is_remote = kind == PLAY_MEDIA && !gst_uri_has_protocol(name, "fd") &&
+                          !gst_uri_has_protocol(name, "file");
+    else if (stat(name, &status) == 0)
+        item->changed_ns = GST_TIMESPEC_TO_TIME(status.st_ctim);
     g_ptr_array_add(self->items, item);
 }
 
@@ -222,7 +236,7 @@ static void add_name(search *self, const char *name, double seconds)
 
 GPtrArray *play_items_find(char *const *names)
 {
-    search self = {.items = g_ptr_array_new_with_free_func(free_item)};
+    search self = {.items = g_ptr_array_new_with_free_func((GDestroyNotify)play_item_free)};
     for (; *names; names++) {
         guint before = self.items->len;
         add_name(&self, *names, 0);
