@@ -36,6 +36,7 @@ def test_broken_media_ends_by_itself_and_dark(tmp_path, clips, attempts):
     # matroskademux logs a critical of its own for some damage, and then reports it properly.
     env = {**board.env, "G_DEBUG": ""}
     outcomes = []
+    runs_that_drove_pins = 0
     for attempt in range(attempts):
         clip = clips[attempt // 2 % len(clips)]
         data = bytearray(clip.read_bytes())
@@ -46,6 +47,7 @@ def test_broken_media_ends_by_itself_and_dark(tmp_path, clips, attempts):
                 data[chance.randrange(len(data))] = chance.randrange(256)
         broken = tmp_path / f"broken{clip.suffix}"
         broken.write_bytes(data)
+        board.words[:] = 0
         result = run(
             "hub75-play",
             "--duration",
@@ -58,13 +60,16 @@ def test_broken_media_ends_by_itself_and_dark(tmp_path, clips, attempts):
         assert result.returncode == 0 or (
             result.returncode == 1 and broken.name in result.stdout
         ), result.stdout
-        assert board.is_dark() or not board.words.any()
+        # Only a file that is refused outright may leave the registers untouched.
+        drove_pins = bool(board.words.any())
+        assert board.is_dark() if drove_pins else result.returncode == 1
+        runs_that_drove_pins += drove_pins
         outcomes.append(result.returncode)
     print(
         f"of {attempts} broken files, {outcomes.count(0)} played "
-        f"and {outcomes.count(1)} were reported"
+        f"and {outcomes.count(1)} were reported; {runs_that_drove_pins} drove the pins"
     )
-    assert 0 in outcomes
+    assert 0 in outcomes and runs_that_drove_pins >= attempts // 2
 
 
 @pytest.mark.parametrize(
