@@ -2,8 +2,11 @@ subdir('overlay')
 
 install_man(
   'man/hub75-doctor.1',
+  'man/hub75-midi.1',
   'man/hub75-play.1',
+  'man/hub75-receive.1',
   'man/hub75-scope.1',
+  'man/hub75-send.1',
   'man/hub75-wall.conf.5',
 )
 

@@ -17,5 +17,14 @@ if get_option('gstreamer')
     dependencies: play_deps,
     install: true,
   )
+  subdir('python')
+  # These links put the Python programs beside the compiled ones, for running from a checkout.
+  foreach name : python_programs
+    custom_target(name,
+      output: name,
+      command: ['ln', '-sf', meson.current_source_dir() / 'python' / name, '@OUTPUT@'],
+      build_by_default: true,
+    )
+  endforeach
   meson.add_devenv({'PATH': meson.current_build_dir()}, method: 'prepend')
 endif

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""midi-control, fed raw bytes from files, pipes and a stand-in for an ALSA port."""
+"""hub75-midi, fed raw bytes from files, pipes and a stand-in for an ALSA port."""
 import os
 import random
 import time
@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from network.rig import Script, wait_for
-from support import ROOT, run
+from support import run
 from support.pins import scope
 
 PIPELINE = ("videotestsrc name=source num-buffers=1 ! videobalance ! textoverlay name=words "
@@ -22,7 +22,7 @@ def control(folder, mapping, midi, pipeline=PIPELINE, **options):
     (folder / "midi").write_bytes(bytes.fromhex(midi) if isinstance(midi, str) else midi)
     if mapping is not None:
         (folder / "map").write_bytes(mapping.encode() if isinstance(mapping, str) else mapping)
-    return run(ROOT / "pipelines/midi-control", "-v", "--input=midi",
+    return run("hub75-midi", "-v", "--input=midi",
                *["--map=map"] * (mapping is not None), *pipeline.split(), cwd=folder, **options)
 
 
@@ -82,7 +82,7 @@ def test_a_mapping_reads_the_same_however_it_was_saved(tmp_path, encoding, end):
 def test_a_pipe_sets_a_running_pipeline_and_outlasts_its_writers(tmp_path):
     (tmp_path / "map").write_text(HUE)
     os.mkfifo(tmp_path / "pipe")
-    with Script("midi-control", "-v", "--map=map", "--input=pipe", ENDLESS, cwd=tmp_path) as script:
+    with Script("hub75-midi", "-v", "--map=map", "--input=pipe", ENDLESS, cwd=tmp_path) as script:
         def send(midi):
             try:
                 with open(os.open(tmp_path / "pipe", os.O_WRONLY | os.O_NONBLOCK), "wb") as pipe:
@@ -99,7 +99,7 @@ def test_a_pipe_sets_a_running_pipeline_and_outlasts_its_writers(tmp_path):
 def test_standard_input(tmp_path):
     (tmp_path / "map").write_text(HUE)
     result = run("sh", "-c", r"printf '\260\7\177' | " '"$0" -v --map=map --input=- "$1"',
-                 ROOT / "pipelines/midi-control", ENDLESS.replace("true", "true num-buffers=10"),
+                 "hub75-midi", ENDLESS.replace("true", "true num-buffers=10"),
                  cwd=tmp_path)
     assert values(result) == ["1"]
 
@@ -119,9 +119,9 @@ def test_the_controller_is_found_among_alsas_ports_and_again_after_unplugging(tm
     env = {**os.environ, "HUB75_SYSROOT": str(tmp_path)}
     ends = [*plug_in(0, "Synthesiser\n\nOutput 0\n"), *plug_in(2, "Keyboard\n\nInput 0\n"),
             *plug_in(3, "Launch Control XL\n\nOutput 0\nInput 0\n")]
-    assert run(ROOT / "pipelines/midi-control", "--list", env=env).stdout.splitlines() == [
+    assert run("hub75-midi", "--list", env=env).stdout.splitlines() == [
         "hw:2,0  Keyboard", "hw:3,0  Launch Control XL"]
-    with Script("midi-control", "-v", "--map=map", ENDLESS, cwd=tmp_path, env=env) as script:
+    with Script("hub75-midi", "-v", "--map=map", ENDLESS, cwd=tmp_path, env=env) as script:
         script.wait_to_say("hue=1")
         (tmp_path / "dev/snd/midiC3D0").unlink()
         ends[4].close()
@@ -164,5 +164,5 @@ def test_a_bad_mapping_is_refused_with_its_line(tmp_path, mapping, cause):
 def test_a_bad_input_or_pipeline_is_refused(tmp_path):
     assert "Standard MIDI File" in control(tmp_path, HUE, b"MThd", check=False).stdout
     assert "nosuch" in control(tmp_path, HUE, "", "videotestsrc ! nosuch", check=False).stdout
-    result = run(ROOT / "pipelines/midi-control", "--map=map", PIPELINE, check=False, cwd=tmp_path)
+    result = run("hub75-midi", "--map=map", PIPELINE, check=False, cwd=tmp_path)
     assert result.returncode == 1 and "There is no MIDI input" in result.stdout

@@ -15,9 +15,9 @@ WORDS = ["nan", "inf", "-1", "1e999", "0x7f", "²", '"', ".", "::", "#", "\n", "
 @pytest.mark.parametrize("rounds", [200, pytest.param(20000, marks=pytest.mark.slow)])
 def test_mutated_mapping_files(tmp_path, monkeypatch, rounds):
     pipeline = gst().parse_launch("hub75dither ! hub75sink")
-    monkeypatch.setattr(sys, "path", [*sys.path, str(ROOT / "pipelines")])
-    from hub75scripts import midimap, program
-    clean = re.sub(r"#.*", "", (ROOT / "pipelines/launch-control-xl.midimap").read_text())
+    monkeypatch.setattr(sys, "path", [*sys.path, str(ROOT / "tools/python")])
+    from hub75tools import midimap, program
+    clean = re.sub(r"#.*", "", (ROOT / "tools/python/launch-control-xl.midimap").read_text())
     chance, refused = random.Random(rounds), 0
     for _ in range(rounds):
         words = re.split(r"(\s+|\.)", clean)

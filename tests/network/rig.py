@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from support import ROOT, run
+from support import run
 
 LONGEST_LIFE = 150  # seconds, after which every process ends by itself
 SO_TIMESTAMPNS = 35
@@ -39,11 +39,11 @@ def free_address(host="127.0.0.1"):
 
 
 class Script:
-    """One of pipelines/, running in the background."""
+    """One of the Python programs, running in the background."""
 
     def __init__(self, name, *arguments, prefix=(), **options):
         self.log = tempfile.TemporaryFile("a+")
-        command = ["timeout", "-k5", LONGEST_LIFE, *prefix, ROOT / "pipelines" / name, *arguments]
+        command = ["timeout", "-k5", LONGEST_LIFE, *prefix, name, *arguments]
         self.process = subprocess.Popen([str(word) for word in command], stdout=self.log,
                                         stderr=self.log, stdin=subprocess.DEVNULL, **options)
 
@@ -80,7 +80,7 @@ class Shown(NamedTuple):
 
 
 class Receiver(Script):
-    """A wall-receive whose sink hands us each frame at the moment that it is due."""
+    """A hub75-receive whose sink hands us each frame at the moment that it is due."""
 
     def __init__(self, address, width, height, x=0, y=0, *arguments, prefix=()):
         self.ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
@@ -89,7 +89,7 @@ class Receiver(Script):
         self.shape, self.frames = (height, width, 3), []
         with theirs:
             super().__init__(
-                "wall-receive", "--listen", address, f"--tile={width}x{height}+{x}+{y}",
+                "hub75-receive", "--listen", address, f"--tile={width}x{height}+{x}+{y}",
                 f"--sink=fdsink sync=true fd={theirs.fileno()}", *arguments,
                 prefix=prefix, pass_fds=[theirs.fileno()])
         threading.Thread(target=self.watch, daemon=True).start()
@@ -113,7 +113,7 @@ class Receiver(Script):
 
 
 def numbered_source(folder, width, height, first=1, count=2000):
-    """wall-send's arguments for a canvas of 2 by 2 tiles, each of which shows 4 times the frame's
+    """hub75-send's arguments for a canvas of 2 by 2 tiles, each of which shows 4 times the frame's
     number, plus its own."""
     codes = np.arange(first, first + count)[:, None] * 4 + np.arange(4)
     path = folder / f"numbers-{first}.raw"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""wall-send and wall-receive. How closely they keep in step is for the benchmark to say."""
+"""hub75-send and hub75-receive. How closely they keep in step is for the benchmark to say."""
 import contextlib
 import random
 import socket
@@ -13,7 +13,7 @@ from PIL import Image
 
 from network import rig
 from network.rig import Receiver, Script, free_address, numbered_source, wait_for
-from support import ROOT, gst, launch, run
+from support import gst, launch, run
 from support.pins import scope
 
 # Long enough for a busy machine.
@@ -70,7 +70,7 @@ def await_step(receivers, since):
 def test_four_hosts_show_their_tiles_in_step_through_loss_and_a_reboot(network, tmp_path):
     def start_sender(first_number, uptime):
         return network.enter_context(Script(
-            "wall-send", "--to", network.GROUP, PATIENT,
+            "hub75-send", "--to", network.GROUP, PATIENT,
             *numbered_source(tmp_path, 64, 16, first_number), prefix=network.on(0, uptime)))
 
     sender = start_sender(1, 9000)
@@ -99,7 +99,7 @@ def test_frames_are_shown_by_the_clock_and_not_as_they_come(tmp_path):
 
     with Receiver(near, 32, 8) as first, Receiver(far, 32, 8, 32) as second, \
             relay(far, delay) as slow, \
-            Script("wall-send", "--to", near, "--to", slow, PATIENT,
+            Script("hub75-send", "--to", near, "--to", slow, PATIENT,
                    *numbered_source(tmp_path, 64, 16)):
         await_step([first, second], 0)
 
@@ -113,14 +113,14 @@ def test_lost_doubled_and_swapped_packets_never_give_a_wrong_picture(picture):
             send(held.pop())
 
     with Receiver(address, 48, 32) as receiver, relay(address, disturb) as lossy, \
-            Script("wall-send", "--to", lossy, "--size=48x32", picture[0]):
+            Script("hub75-send", "--to", lossy, "--size=48x32", picture[0]):
         assert all((frame.picture == picture[1]).all() for frame in receiver.wait_for_video(10))
 
 
 def test_a_tile_is_exact_and_black_past_the_canvas_and_then_goes_dark(picture):
     address = free_address()
     with Receiver(address, 24, 20, 31, 17, "--timeout=0.5") as receiver:
-        with Script("wall-send", "--to", address, "--size=48x32", picture[0]) as sender:
+        with Script("hub75-send", "--to", address, "--size=48x32", picture[0]) as sender:
             shown = receiver.wait_for_video(3)[0].picture
             assert sender.stop() == 0
         assert np.array_equal(shown, np.pad(picture[1][17:, 31:], ((0, 5), (0, 7), (0, 0))))
@@ -135,7 +135,7 @@ def test_a_looping_film_keeps_its_colours_and_its_black_bars(tmp_path, codec):
            f"! filesink location={tmp_path}/clip.avi audiotestsrc num-buffers=3 ! mux.")
     address = free_address()
     with Receiver(address, 64, 32) as receiver, Script(
-            "wall-send", "--to", address, "--size=64x32", "--codec", codec, "--loop",
+            "hub75-send", "--to", address, "--size=64x32", "--codec", codec, "--loop",
             tmp_path / "clip.avi"):
         shown = receiver.wait_for_video(15)[-1].picture
     assert shown[:, 24:40].mean((0, 1)) == pytest.approx([200, 100, 40], abs=6)
@@ -149,21 +149,21 @@ def test_a_shader_is_drawn_at_the_size_of_the_canvas(tmp_path):
         "void mainImage(out vec4 rgba, vec2 at) { rgba = vec4(iResolution.xy / 255., 0, 1); }")
     address = free_address()
     with Receiver(address, 40, 24) as receiver, \
-            Script("wall-send", "--to", address, "--size=40x24", tmp_path / "size.GLSL"):
+            Script("hub75-send", "--to", address, "--size=40x24", tmp_path / "size.GLSL"):
         assert (receiver.wait_for_video()[0].picture == [40, 24, 0]).all()
 
 
 def test_the_sender_ends_with_its_source():
-    run(ROOT / "pipelines/wall-send", "--to", free_address(), "--size=8x8",
+    run("hub75-send", "--to", free_address(), "--size=8x8",
         "--source=videotestsrc num-buffers=3")
 
 
 def test_one_receiver_lights_the_panels(tmp_path):
     address, capture = free_address(), tmp_path / "pins.vcd"
-    with Script("wall-receive", "rows=16", "--listen", address, "--timeout=0", "cols=32",
+    with Script("hub75-receive", "rows=16", "--listen", address, "--timeout=0", "cols=32",
                 f"capture={capture}") as receiver:
         receiver.wait_to_say("Listening")
-        with Script("wall-send", "--to", address, "--size=64x32", "--fps=5",
+        with Script("hub75-send", "--to", address, "--size=64x32", "--fps=5",
                     "--source=videotestsrc pattern=blue"):
             receiver.wait_to_say("In step")
             time.sleep(1)
@@ -177,7 +177,7 @@ def test_it_hears_only_its_own_address_and_one_sender_at_a_time(tmp_path):
     port = int(address.split(":")[1])
 
     def sender(to, first_number):
-        return Script("wall-send", "--to", to, *numbered_source(tmp_path, 64, 16, first_number))
+        return Script("hub75-send", "--to", to, *numbered_source(tmp_path, 64, 16, first_number))
 
     with Receiver(address, 32, 8) as receiver, sender(f"127.0.0.3:{port}", 3000) as elsewhere:
         receiver.wait_to_say("Listening")
@@ -196,7 +196,7 @@ def test_it_hears_only_its_own_address_and_one_sender_at_a_time(tmp_path):
 def test_it_may_listen_on_every_address(network, tmp_path):
     network.configure(network.holders[1], "address add 192.0.2.99/24 dev lan")
     receiver = network.enter_context(Receiver("0.0.0.0", 32, 8, prefix=network.on(1)))
-    network.enter_context(Script("wall-send", "--to", "192.0.2.99",
+    network.enter_context(Script("hub75-send", "--to", "192.0.2.99",
                                  *numbered_source(tmp_path, 64, 16), prefix=network.on(0)))
     receiver.wait_for_video(5)
 
@@ -204,7 +204,7 @@ def test_it_may_listen_on_every_address(network, tmp_path):
 def test_without_the_senders_clock_it_shows_frames_and_says_so(network, tmp_path):
     network.configure(network.holders[0], f"rule add to {network.address(1)} blackhole")
     receiver = network.enter_context(Receiver(network.GROUP, 32, 8, prefix=network.on(1)))
-    network.enter_context(Script("wall-send", "--to", network.GROUP,
+    network.enter_context(Script("hub75-send", "--to", network.GROUP,
                                  *numbered_source(tmp_path, 64, 16), prefix=network.on(0)))
     receiver.wait_for_video(5)
     assert "does not answer" in receiver.output()
@@ -213,41 +213,41 @@ def test_without_the_senders_clock_it_shows_frames_and_says_so(network, tmp_path
 def test_a_tile_outside_the_canvas_is_reported_and_stays_dark(picture):
     address = free_address()
     with Receiver(address, 16, 16, 48, 0) as receiver, \
-            Script("wall-send", "--to", address, "--size=48x32", picture[0]):
+            Script("hub75-send", "--to", address, "--size=48x32", picture[0]):
         receiver.wait_to_say("lies outside the canvas of 48x32")
         assert not receiver.lit() and receiver.stop() == 0
 
 
 def test_addresses_that_cannot_be_used_are_named(network):
     for words, cause in [
-        (["wall-receive", "--listen", network.address(1)], "Give an address of this machine"),
-        (["wall-send", "--size=8x8", "--source=videotestsrc", "--to", network.address(1),
+        (["hub75-receive", "--listen", network.address(1)], "Give an address of this machine"),
+        (["hub75-send", "--size=8x8", "--source=videotestsrc", "--to", network.address(1),
           "--interface", network.address(2)], "Cannot send to"),
     ]:
-        result = run(*network.on(0), ROOT / "pipelines" / words[0], *words[1:], check=False)
+        result = run(*network.on(0), words[0], *words[1:], check=False)
         assert result.returncode == 1 and cause in result.stdout
 
 
 @pytest.mark.parametrize("command, cause", [
-    ("wall-receive", "--listen"),
-    ("wall-receive --listen 127.0.1", "neither an IPv4 address"),
-    ("wall-receive --listen :5004", "neither an IPv4 address"),
-    ("wall-receive --listen 127.0.0.1:70000", "1 to 65535"),
-    ("wall-receive --listen {here} --tile 0x64", "128x64+128+0"),
-    ("wall-receive --listen {here} --timeout nan", "from 0 to 86400"),
-    ("wall-receive --listen {here} chian=2", "Did you mean chain?"),
-    ("wall-receive --listen {here} rows=many", "Use a whole number"),
-    ("wall-receive --listen {here} rows=15", "two equal halves"),
-    ("wall-receive --listen {here} --sink nosuchsink", "nosuchsink"),
-    ("wall-send --size 8x8 notes.txt", "--to"),
-    ("wall-send --to {here} --size 5000x8 notes.txt", "no number over 4096"),
-    ("wall-send --to {here} --size 33x32 --codec h264 notes.txt", "even width"),
-    ("wall-send --to {here} --size 8x8 missing.mp4", "Cannot read missing.mp4"),
-    ("wall-send --to {here} --size 8x8 .", "is a folder"),
-    ("wall-send --to {here} --size 8x8 notes.txt", "text file"),
-    ("wall-send --to {here} --size 8x8 tone.wav", "no video"),
-    ("wall-send --to {here} --size 8x8 /dev/null", "/dev/null"),
-    ("wall-send --to {here} --size 8x8 --source audiotestsrc", "does not end in raw video"),
+    ("hub75-receive", "--listen"),
+    ("hub75-receive --listen 127.0.1", "neither an IPv4 address"),
+    ("hub75-receive --listen :5004", "neither an IPv4 address"),
+    ("hub75-receive --listen 127.0.0.1:70000", "1 to 65535"),
+    ("hub75-receive --listen {here} --tile 0x64", "128x64+128+0"),
+    ("hub75-receive --listen {here} --timeout nan", "from 0 to 86400"),
+    ("hub75-receive --listen {here} chian=2", "Did you mean chain?"),
+    ("hub75-receive --listen {here} rows=many", "Use a whole number"),
+    ("hub75-receive --listen {here} rows=15", "two equal halves"),
+    ("hub75-receive --listen {here} --sink nosuchsink", "nosuchsink"),
+    ("hub75-send --size 8x8 notes.txt", "--to"),
+    ("hub75-send --to {here} --size 5000x8 notes.txt", "no number over 4096"),
+    ("hub75-send --to {here} --size 33x32 --codec h264 notes.txt", "even width"),
+    ("hub75-send --to {here} --size 8x8 missing.mp4", "Cannot read missing.mp4"),
+    ("hub75-send --to {here} --size 8x8 .", "is a folder"),
+    ("hub75-send --to {here} --size 8x8 notes.txt", "text file"),
+    ("hub75-send --to {here} --size 8x8 tone.wav", "no video"),
+    ("hub75-send --to {here} --size 8x8 /dev/null", "/dev/null"),
+    ("hub75-send --to {here} --size 8x8 --source audiotestsrc", "does not end in raw video"),
 ])
 def test_mistakes_are_refused_in_plain_words(tmp_path, command, cause):
     (tmp_path / "notes.txt").write_text("These words are not a film.\n" * 20)
@@ -255,6 +255,6 @@ def test_mistakes_are_refused_in_plain_words(tmp_path, command, cause):
         tone.setparams((1, 2, 8000, 0, "NONE", ""))
         tone.writeframes(bytes(800))
     name, *arguments = command.format(here=free_address()).split()
-    result = run(ROOT / "pipelines" / name, *arguments, check=False, cwd=tmp_path, timeout=30)
+    result = run(name, *arguments, check=False, cwd=tmp_path, timeout=30)
     assert result.returncode in (1, 2) and cause in result.stdout, result.stdout
     assert "Traceback" not in result.stdout

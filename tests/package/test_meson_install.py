@@ -68,6 +68,30 @@ def test_the_installed_plugin_finds_every_shader(installed):
     installed.run(*command.format("plasma").split())
 
 
+@pytest.mark.parametrize("old, new, option", [
+    ("wall-send", "hub75-send", "--codec"),
+    ("wall-receive", "hub75-receive", "--tile"),
+    ("midi-control", "hub75-midi", "--map"),
+])
+def test_a_moved_program_runs_under_both_names(installed, old, new, option):
+    for path in ROOT / "pipelines" / old, installed.examples / old, installed.files / "bin" / new:
+        output = run(path, "--help").stdout
+        assert f"usage: {path.name}" in output and option in output
+    assert not list(installed.destdir.rglob("*.pyc"))
+
+
+def test_the_midi_program_finds_its_mapping_at_the_old_and_new_paths(installed, tmp_path):
+    (tmp_path / "slider").write_bytes(bytes([0xB0, 84, 64]))
+    for command in (
+        [installed.files / "bin/hub75-midi"],
+        *([folder / "midi-control", "--map", folder / "launch-control-xl.midimap"]
+          for folder in (ROOT / "pipelines", installed.examples)),
+    ):
+        result = run(*command, "-v", "--input", tmp_path / "slider",
+                     "videotestsrc num-buffers=1 ! hub75sink backend=null")
+        assert "cc 84 = 64 -> hub75sink0.brightness=" in result.stdout
+
+
 @pytest.mark.parametrize("script", ["wall-send", "wall-receive", "midi-control"])
 def test_an_example_finds_its_modules_through_a_link(installed, tmp_path, script):
     (tmp_path / script).symlink_to(installed.examples / script)

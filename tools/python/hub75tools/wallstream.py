@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""What wall-send and wall-receive agree on. docs/network.md describes the stream."""
+"""Constants and helpers of hub75-send and hub75-receive. docs/network.md describes the stream."""
 import argparse
 import ipaddress
 import re
@@ -12,7 +12,7 @@ DEFAULT_PORT = 5004
 PAYLOAD_TYPE = 96
 MAX_SIDE = 4096
 MAX_LATENCY_MS = 5000
-MIN_FPS = 5  # so that half a second of silence always means trouble
+MIN_FPS = 5  # At this rate, half a second of silence always means that the sender has gone.
 
 # RFC 6051's header extension holds the time, on the sender's clock, at which to show the frame.
 TIME_EXTENSION = "urn:ietf:params:rtp-hdrext:ntp-64"
@@ -36,7 +36,7 @@ class Address(NamedTuple):
 
 
 def host_argument(text: str) -> str:
-    # The resolver would also take "" and half an address, such as 192.168.1, for something else.
+    # The resolver would silently complete "" or a partial address such as 192.168.1.
     if not re.fullmatch(r"[\d.]*", text) or re.fullmatch(r"(0|[1-9]\d*)(\.(0|[1-9]\d*)){3}", text):
         try:
             return socket.gethostbyname(text)
@@ -82,11 +82,11 @@ def tile_argument(text: str) -> Area:
     return read_area(text, r"(\d+)x(\d+)(?:\+(\d+)\+(\d+))?", "128x64+128+0")
 
 
-def hand_over(udp: socket.socket, element: Gst.Element) -> None:
+def give_socket(udp: socket.socket, element: Gst.Element) -> None:
     """Gives a socket to a udpsrc or a multiudpsink, which closes it when it stops."""
     element.set_property("socket", Gio.Socket.new_from_fd(udp.detach()))
 
 
 def share_pixels(buffer: Gst.Buffer) -> Gst.Buffer:
-    """A new buffer on the same memory, whose times may be set."""
+    """Returns a buffer that shares the pixels, but has its own timestamps."""
     return buffer.copy_region(Gst.BufferCopyFlags.MEMORY, 0, buffer.get_size())

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""What wall-send, wall-receive and midi-control are made of. It is not a public interface."""
+"""The modules of hub75-send, hub75-receive and hub75-midi. They are not a public interface."""
 import sys
 
 try:

@@ -10,12 +10,12 @@ from typing import Any, Callable
 
 from gi.repository import GObject, Gst
 
-from hub75scripts.midi import Message
-from hub75scripts.program import Refusal
-from hub75scripts.properties import Property
+from hub75tools.midi import Message
+from hub75tools.program import Refusal
+from hub75tools.properties import Property
 
 FORMAT = 1
-MOST_BYTES = 1 << 18
+MAX_BYTES = 1 << 18
 KINDS = ("cc", "note", "program")
 # How many values each action takes.
 ACTIONS = {"range": (2, 3), "choose": range(2, 129), "set": (1,), "hold": (2,), "next": range(129)}
@@ -34,7 +34,7 @@ class Rule:
     action: str
     values: list[str]
 
-    def answers(self, message: Message) -> bool:
+    def matches(self, message: Message) -> bool:
         return ((self.kind, self.number) == (message.kind, message.number)
                 and self.channel in (None, message.channel))
 
@@ -43,7 +43,7 @@ def read_text(path: Path) -> str:
     """The file's text, whether it was saved as UTF-8, UTF-16 or Windows-1252."""
     try:
         status = os.stat(path)
-        if not stat.S_ISREG(status.st_mode) or status.st_size > MOST_BYTES:
+        if not stat.S_ISREG(status.st_mode) or status.st_size > MAX_BYTES:
             raise Refusal(f"{path} is not an ordinary file of at most 256 KiB. Check the name.")
         raw = path.read_bytes()
     except OSError as error:
@@ -109,7 +109,7 @@ def read_rules(path: Path) -> list[Rule]:
                 if len(words) != 2 or words[0].lower() != "format":
                     raise Refusal(f"A mapping file begins with the line 'format {FORMAT}'. Add it.")
                 if whole_number(words[1], "format number", 1, 9999) > FORMAT:
-                    raise Refusal(f"This is format {words[1]}, and this midi-control reads only up "
+                    raise Refusal(f"This is format {words[1]}, and this hub75-midi reads only up "
                                   f"to {FORMAT}. Install a newer gst-hub75.")
                 has_format = True
         except Refusal as refusal:
@@ -119,8 +119,8 @@ def read_rules(path: Path) -> list[Rule]:
     return rules
 
 
-def travel(value: int) -> float:
-    """0 to 1. A knob's centre, 64, is exactly a half."""
+def knob_position(value: int) -> float:
+    """Scales a MIDI value to 0..1, so that a knob's centre, 64, is exactly one half."""
     return value / 128 if value <= 64 else (value - 1) / 126
 
 
@@ -134,13 +134,15 @@ def read_power(words: list[str]) -> float:
 
 
 def make_response(rule: Rule, target: Property) -> Callable[[int], Any]:
-    """From a control's value to the property's, or to None for no change."""
+    """Returns a function from a control's value to the property's, or to None for no change."""
     if rule.action == "range":
         if not target.is_number:
             raise Refusal(f"{target} is not a number, so it has no range. Use choose or set.")
         low, high = map(target.read, rule.values[:2])
         power = read_power(rule.values[2:])
-        return lambda value: sorted([low, low + (high - low) * travel(value) ** power, high])[1]
+        # Taking the middle value keeps rounding errors from leaving the range.
+        return lambda value: sorted(
+            [low, low + (high - low) * knob_position(value) ** power, high])[1]
 
     values = [target.read(text) for text in rule.values] or list(target.choices.values())
     if not values:
@@ -158,7 +160,7 @@ def make_response(rule: Rule, target: Property) -> Callable[[int], Any]:
         nonlocal last
         if not value:
             return None
-        # Another control may have moved the property since.
+        # Another control may have changed the property since the last press.
         if target.spec.flags & GObject.ParamFlags.READABLE and target.get() in values \
                 and target.get() != values[last]:
             last = values.index(target.get())
@@ -168,7 +170,7 @@ def make_response(rule: Rule, target: Property) -> Callable[[int], Any]:
 
 
 def find_owners(rule: Rule, pipeline: Gst.Bin) -> list[Gst.Object]:
-    """The element of that name, or else all of that kind."""
+    """Finds the element that the rule names, or else all elements of that kind."""
     elements = list_elements(pipeline)
     wanted = rule.element.lower()
     found = ([element for element in elements if element.get_name() == rule.element]
@@ -199,7 +201,7 @@ class Binding:
 
 
 def bind(rule: Rule, pipeline: Gst.Bin) -> list[Binding]:
-    """Empty if the pipeline lacks the rule's element."""
+    """Connects a rule to its properties. The list is empty if the pipeline lacks the element."""
     try:
         targets = [Property(owner, rule.property) for owner in find_owners(rule, pipeline)]
         for target in targets:

@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""From one sender's packets to the frames of a tile, each with its time on our own clock."""
+"""Turns one sender's packets into the frames of a tile, each with its time on the local clock."""
 import socket
 from typing import Callable
 
 from gi.repository import Gst
 
-from hub75scripts import wallstream
-from hub75scripts.program import Refusal, build, describe, need, say
-from hub75scripts.senderclock import SenderClock
-from hub75scripts.wallstream import Address, Area
+from hub75tools import wallstream
+from hub75tools.program import Refusal, build, describe, require, say
+from hub75tools.senderclock import SenderClock
+from hub75tools.wallstream import Address, Area
 
-SILENCE = Gst.SECOND // 2  # after which the sender is taken to have gone
-PATIENCE = 3 * Gst.SECOND  # for a first frame, and for the sender's clock
+PACKET_TIMEOUT = Gst.SECOND // 2  # After this much silence, the sender counts as gone.
+FRAME_TIMEOUT = 3 * Gst.SECOND  # The longest wait for a whole frame, or for the sender's clock.
 REORDER_MS = 20
-FURTHEST_AHEAD = 2 * wallstream.MAX_LATENCY_MS * Gst.MSECOND
+MAX_DELAY = 2 * wallstream.MAX_LATENCY_MS * Gst.MSECOND
 
 DECODERS = {"video/x-raw": "identity", "image/jpeg": "jpegdec",
             "video/x-h264": "avdec_h264 thread-type=slice"}
@@ -21,14 +21,14 @@ RTP_CAPS = ("application/x-rtp,media=application,clock-rate=90000,encoding-name=
             f'extmap-{wallstream.TIME_EXTENSION_ID}="{wallstream.TIME_EXTENSION}"')
 
 
-def could_be_ours(packet: bytes) -> bool:
-    """RTP version 2 with a header extension, and our payload type."""
+def is_stream_packet(packet: bytes) -> bool:
+    """Checks for RTP version 2 with a header extension and hub75-send's payload type."""
     return (len(packet) >= 12 and packet[0] & 0xD0 == 0x90
             and packet[1] & 0x7F == wallstream.PAYLOAD_TYPE)
 
 
-def cutter(canvas: Area, tile: Area) -> str:
-    """Elements that give the tile as RGB. What lies past the canvas is black."""
+def crop_elements(canvas: Area, tile: Area) -> str:
+    """Describes elements that cut out the tile as RGB. Any part outside the canvas is black."""
     right, bottom = canvas.width - tile.x - tile.width, canvas.height - tile.y - tile.height
     return (f"videocrop left={tile.x} top={tile.y} right={max(right, 0)} bottom={max(bottom, 0)} "
             "! videoconvert dither=none ! video/x-raw,format=RGB "
@@ -36,7 +36,7 @@ def cutter(canvas: Area, tile: Area) -> str:
 
 
 class Reception:
-    """Lasts for one run of one sender. `udp` is connected to it, and so hears nobody else."""
+    """Receives one run of one sender. `udp` is connected to that sender, so others are ignored."""
 
     def __init__(self, udp: socket.socket, tile: Area | None,
                  show: Callable[[Gst.Sample, int], None], warn: Callable[[str], None]) -> None:
@@ -49,20 +49,21 @@ class Reception:
         self.in_step = self.refused = False
 
         self.pipeline = build(
-            f"udpsrc name=net timeout={SILENCE} retrieve-sender-address=false auto-multicast=false "
+            f"udpsrc name=net timeout={PACKET_TIMEOUT} retrieve-sender-address=false "
+            "auto-multicast=false "
             f"! rtpjitterbuffer latency={REORDER_MS} ! rtpgstdepay "
             "! queue name=frames leaky=downstream max-size-buffers=16 max-size-bytes=0 "
             "max-size-time=0")
         net = self.pipeline.get_by_name("net")
         net.props.caps = Gst.Caps.from_string(RTP_CAPS)
-        wallstream.hand_over(udp, net)
+        wallstream.give_socket(udp, net)
         self.frames = self.pipeline.get_by_name("frames").get_static_pad("src")
         self.probe = self.frames.add_probe(Gst.PadProbeType.EVENT_DOWNSTREAM, self.watch_caps)
         self.decoding: Gst.Bin = None
         self.pipeline.set_state(Gst.State.PLAYING)
 
     def has_ended(self) -> bool:
-        """Call it often. It ends in silence, or with packets that make no pictures."""
+        """Tells whether the sender is silent or sends no usable frames. The caller polls this."""
         bus = self.pipeline.get_bus()
         while message := bus.pop_filtered(Gst.MessageType.ELEMENT | Gst.MessageType.ERROR):
             if message.type == Gst.MessageType.ERROR:
@@ -71,20 +72,20 @@ class Reception:
                 return True
             if message.has_name("GstUDPSrcTimeout"):
                 return True
-        if self.own_clock.get_time() - self.last_frame > PATIENCE:
+        if self.own_clock.get_time() - self.last_frame > FRAME_TIMEOUT:
             self.warn(f"Packets come from {self.sender.host}, but no whole frames. Lower the "
-                      "stream's rate with wall-send --codec h264, or raise net.core.rmem_max.")
+                      "stream's rate with hub75-send --codec h264, or raise net.core.rmem_max.")
             return True
         return False
 
     def close(self) -> None:
         self.pipeline.set_state(Gst.State.NULL)
-        # The callbacks hold this object, in a ring that Python's collector cannot see.
+        # The callbacks refer to this object, in a cycle that the garbage collector cannot see.
         self.frames.remove_probe(self.probe)
         if self.sender_clock:
             self.sender_clock.close()
         if self.decoding:
-            self.decoding.get_by_name("out").disconnect_by_func(self.take_frame)
+            self.decoding.get_by_name("out").disconnect_by_func(self.on_frame)
 
     def watch_caps(self, pad: Gst.Pad, info: Gst.PadProbeInfo) -> Gst.PadProbeReturn:
         event = info.get_event()
@@ -102,38 +103,40 @@ class Reception:
         clock_port = stream.get_int(wallstream.CLOCK_PORT_FIELD)[1]
         if (stream.get_name() not in DECODERS or not 0 < clock_port < 65536
                 or not all(0 < side <= wallstream.MAX_SIDE for side in canvas[:2])):
-            raise Refusal(f"What {self.sender.host} sends is not from wall-send. Use another port.")
+            raise Refusal(f"What {self.sender.host} sends is not from hub75-send. "
+                          "Use another port.")
         tile = self.tile or canvas
         if tile.x >= canvas.width or tile.y >= canvas.height:
             raise Refusal(f"--tile {tile} lies outside the canvas of {canvas.width}x"
-                          f"{canvas.height}. Check it against wall-send's --size.")
+                          f"{canvas.height}. Check it against hub75-send's --size.")
         if stream.get_name() == "video/x-h264":
-            need("avdec_h264")
+            require("avdec_h264")
         self.sender_clock = SenderClock(self.sender.host, clock_port)
-        self.decoding = build(f"{DECODERS[stream.get_name()]} ! {cutter(canvas, tile)} ! appsink "
-                              "name=out emit-signals=true sync=false async=false", as_bin=True)
-        self.decoding.get_by_name("out").connect("new-sample", self.take_frame)
+        self.decoding = build(
+            f"{DECODERS[stream.get_name()]} ! {crop_elements(canvas, tile)} "
+            "! appsink name=out emit-signals=true sync=false async=false", as_bin=True)
+        self.decoding.get_by_name("out").connect("new-sample", self.on_frame)
         self.pipeline.add(self.decoding)
         self.decoding.sync_state_with_parent()
         self.frames.link(self.decoding.get_static_pad("sink"))
 
-    def take_frame(self, sink: Gst.Element) -> Gst.FlowReturn:
+    def on_frame(self, sink: Gst.Element) -> Gst.FlowReturn:
         sample = sink.emit("pull-sample")
         stamp = sample and sample.get_buffer().get_reference_timestamp_meta(None)
         if not stamp or not self.sender_clock:
             return Gst.FlowReturn.OK
         now = self.last_frame = self.own_clock.get_time()
-        lead = self.sender_clock.lead()
-        if lead is not None:
+        offset = self.sender_clock.offset()
+        if offset is not None:
             if not self.in_step:
                 say(f"In step with {self.sender.host}.")
             self.in_step = True
-            due = stamp.timestamp - lead
+            due = stamp.timestamp - offset
             self.late_frames = self.late_frames + 1 if due < now else 0
             if self.late_frames == 10:
-                self.warn("Frames come too late to be shown in step. Raise wall-send's --latency.")
-            self.show(sample, due if now < due < now + FURTHEST_AHEAD else now)
-        elif now - self.began > PATIENCE:
+                self.warn("Frames come too late to be shown in step. Raise hub75-send's --latency.")
+            self.show(sample, due if now < due < now + MAX_DELAY else now)
+        elif now - self.began > FRAME_TIMEOUT:
             self.warn(f"The clock of {self.sender.host} does not answer, so frames are shown as "
                       "they come. Let UDP from this machine through its firewall.")
             self.show(sample, now)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The life of a script: finding the plugins, running pipelines, and ending in good order."""
+"""Finds the plugins, runs pipelines, reports errors and shuts down cleanly."""
 import argparse
 import os
 import signal
@@ -10,7 +10,7 @@ from typing import Callable, NoReturn
 
 from gi.repository import GLib, Gst
 
-CHECKOUT = Path(__file__).resolve().parents[2]
+CHECKOUT = Path(__file__).resolve().parents[3]
 
 PACKAGES = {
     "x264enc": "gstreamer1.0-plugins-ugly",
@@ -22,18 +22,18 @@ PACKAGES = {
 
 
 class Refusal(Exception):
-    """Its text is for the user, and names the cause and the remedy."""
+    """An error that is shown to the user without a traceback. It names the cause and the remedy."""
 
 
 def say(text: str) -> None:
     try:
         print(f"{Path(sys.argv[0]).name}: {text}", file=sys.stderr, flush=True)
     except OSError:
-        pass  # a closed terminal is no reason to stop the show
+        pass  # Playback continues if the terminal has been closed.
 
 
 def number_between(low: float, high: float, kind: type = int) -> Callable[[str], float]:
-    """A type for argparse."""
+    """Returns an argparse type that accepts numbers from low to high."""
     def read(text: str) -> float:
         try:
             if low <= kind(text) <= high:
@@ -45,15 +45,15 @@ def number_between(low: float, high: float, kind: type = int) -> Callable[[str],
     return read
 
 
-def need(factory: str) -> str:
-    """The name of an element that is installed."""
+def require(factory: str) -> str:
+    """Returns the element's name, or tells the user which package to install."""
     if not Gst.ElementFactory.find(factory):
         raise Refusal(f"There is no element {factory}. Install {PACKAGES[factory]}.")
     return factory
 
 
 def build(description: str | list[str], as_bin: bool = False) -> Gst.Element:
-    """A pipeline from gst-launch-1.0's syntax, or a bin with its loose ends as pads."""
+    """Parses gst-launch-1.0's syntax into a pipeline, or into a bin with ghost pads."""
     strict = Gst.ParseFlags.FATAL_ERRORS
     try:
         if as_bin:
@@ -75,7 +75,7 @@ class Program:
 
     def __init__(self) -> None:
         self.loop = GLib.MainLoop()
-        self.at_exit: list[Callable[[], object]] = []  # called in reverse order
+        self.at_exit: list[Callable[[], object]] = []  # These are called in reverse order.
         self.failed = False
 
     def play(self, pipeline: Gst.Pipeline, at_end: Callable[[], None] | None = None) -> None:
@@ -91,12 +91,12 @@ class Program:
             raise Refusal(describe(message) if message else
                           "The pipeline does not start. Run with GST_DEBUG=2 to see why.")
 
-    def take_signal(self) -> bool:
+    def on_signal(self) -> bool:
         self.loop.quit()
-        return GLib.SOURCE_CONTINUE  # or a second signal would cut the way out short
+        return GLib.SOURCE_CONTINUE  # A second signal must not interrupt the shutdown.
 
     def fail(self, text: str) -> None:
-        if not self.failed:  # later errors only follow from the first
+        if not self.failed:  # Later errors are only consequences of the first.
             say(text)
         self.failed = True
         GLib.idle_add(self.loop.quit)
@@ -109,8 +109,8 @@ class Program:
         for ending in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
             if ending != signal.SIGHUP or signal.getsignal(ending) != signal.SIG_IGN:  # nohup
                 signal.signal(ending, signal.SIG_DFL)
-                GLib.unix_signal_add(GLib.PRIORITY_HIGH, ending, self.take_signal)
-        sys.excepthook = self.caught
+                GLib.unix_signal_add(GLib.PRIORITY_HIGH, ending, self.on_signal)
+        sys.excepthook = self.on_exception
         try:
             set_up(self)
             self.loop.run()
@@ -121,8 +121,8 @@ class Program:
                 stop()
         sys.exit(int(self.failed))
 
-    def caught(self, kind: type[BaseException], error: BaseException,
-               trace: TracebackType | None) -> None:
+    def on_exception(self, kind: type[BaseException], error: BaseException,
+                     trace: TracebackType | None) -> None:
         """Exceptions in callbacks come here, since they cannot pass through C."""
         if not isinstance(error, Refusal):
             sys.__excepthook__(kind, error, trace)
@@ -130,7 +130,7 @@ class Program:
 
 
 def describe(message: Gst.Message) -> str:
-    """An error or a warning of the bus, in a line."""
+    """Turns an error or warning from the bus into one line for the user."""
     is_error = message.type == Gst.MessageType.ERROR
     error, details = message.parse_error() if is_error else message.parse_warning()
     if "not-negotiated" in (details or "") or "not-linked" in (details or ""):

@@ -8,12 +8,12 @@ from typing import Callable, Iterator, NamedTuple
 
 from gi.repository import GLib
 
-from hub75scripts.program import Refusal, say
+from hub75tools.program import Refusal, say
 
 SYSTEM = Path(os.environ.get("HUB75_SYSROOT", "/"))
-USUAL_CONTROLLER = "launch control"
+DEFAULT_CONTROLLER = "launch control"
 RECONNECT_MS = 500
-MOST_FILE_BYTES = 1 << 20
+MAX_FILE_BYTES = 1 << 20
 
 
 class Message(NamedTuple):
@@ -27,16 +27,17 @@ class Message(NamedTuple):
 
 
 class Parser:
-    """Takes bytes in pieces of any size, and passes over all that it has no use for."""
+    """Takes bytes in pieces of any size, and ignores the messages that cannot be mapped."""
 
     def __init__(self) -> None:
-        self.status = 0  # stays in force for further messages; 0 within a system message
+        # MIDI's running status also applies to later messages. It is 0 within a system message.
+        self.status = 0
         self.data: list[int] = []
 
     def feed(self, piece: bytes) -> Iterator[Message]:
         for byte in piece:
             if byte >= 0xF8:
-                continue  # clock ticks and their like may come in the middle of anything
+                continue  # Real-time bytes, such as clock ticks, may interrupt any message.
             if byte >= 0x80:
                 self.status, self.data = byte if byte < 0xF0 else 0, []
             elif self.status:
@@ -75,11 +76,11 @@ def alsa_ports() -> list[Port]:
 
 
 def find_input(wanted: str | None) -> tuple[Path, str]:
-    """Its path, and the name by which to find it again. A card's number may change."""
+    """Returns the input's path, and a name that finds it again if its card number changes."""
     if wanted and os.path.lexists(wanted):
         return Path(wanted), wanted
     ports = alsa_ports()
-    word = (wanted or USUAL_CONTROLLER).lower()
+    word = (wanted or DEFAULT_CONTROLLER).lower()
     matches = [port for port in ports if word in (port.name, port.name.removesuffix(",0"))
                or word in port.description.lower()]
     if matches or (ports and not wanted):
@@ -91,10 +92,10 @@ def find_input(wanted: str | None) -> tuple[Path, str]:
 
 
 class Input:
-    """Gives each message to `take`. An ordinary file is read at once, and the rest as it comes."""
+    """Calls `callback` for each message. A file is read at once, and other inputs as bytes come."""
 
-    def __init__(self, wanted: str | None, take: Callable[[Message], None]) -> None:
-        self.wanted, self.take = wanted, take
+    def __init__(self, wanted: str | None, callback: Callable[[Message], None]) -> None:
+        self.wanted, self.callback = wanted, callback
         self.open()
 
     def open(self) -> None:
@@ -103,7 +104,7 @@ class Input:
         if self.wanted != "-":
             path, self.wanted = find_input(self.wanted)
         try:
-            # Holding a named pipe's other end too lets writers come and go.
+            # A named pipe is opened for writing too, so that it does not end when a writer leaves.
             self.fd = 0 if self.wanted == "-" else os.open(
                 path, (os.O_RDWR if path.is_fifo() else os.O_RDONLY) | os.O_NONBLOCK | os.O_NOCTTY)
             status = os.fstat(self.fd)
@@ -111,22 +112,22 @@ class Input:
             remedy = ("Join the group audio" if isinstance(error, PermissionError) else
                       "Check the name, and stop any other program that has it")
             raise Refusal(f"Cannot open {path}: {error.strerror}. {remedy}.") from None
-        self.may_return = stat.S_ISCHR(status.st_mode) and self.wanted != "-"
-        if stat.S_ISDIR(status.st_mode) or status.st_size > MOST_FILE_BYTES:
+        self.reconnects = stat.S_ISCHR(status.st_mode) and self.wanted != "-"
+        if stat.S_ISDIR(status.st_mode) or status.st_size > MAX_FILE_BYTES:
             raise Refusal(f"{path} is a folder, or is larger than 1 MiB. Name a MIDI port, a pipe "
                           "or a file of raw MIDI bytes.")
         if not stat.S_ISREG(status.st_mode):
             GLib.unix_fd_add_full(GLib.PRIORITY_LOW, self.fd, GLib.IOCondition.IN, self.read)
             return
         with open(self.fd, "rb") as file:
-            recording = file.read(MOST_FILE_BYTES)
+            recording = file.read(MAX_FILE_BYTES)
         if recording.startswith(b"MThd"):
             raise Refusal(f"{path} is a Standard MIDI File. Record raw bytes, as amidi -r does.")
         self.feed(recording)
 
     def feed(self, piece: bytes) -> None:
         for message in self.parser.feed(piece):
-            self.take(message)
+            self.callback(message)
 
     def read(self, fd: int, condition: GLib.IOCondition) -> bool:
         try:
@@ -138,7 +139,7 @@ class Input:
         self.feed(piece)
         if not piece:
             os.close(fd)
-            if self.may_return:
+            if self.reconnects:
                 say("The controller has gone. The settings stay until it is back.")
                 GLib.timeout_add(RECONNECT_MS, self.reconnect)
         return bool(piece)

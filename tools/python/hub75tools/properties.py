@@ -5,13 +5,13 @@ from typing import Any
 
 from gi.repository import GObject, Gst
 
-from hub75scripts.program import Refusal
+from hub75tools.program import Refusal
 
-WHOLE = {GObject.TYPE_INT, GObject.TYPE_UINT, GObject.TYPE_LONG, GObject.TYPE_ULONG,
-         GObject.TYPE_INT64, GObject.TYPE_UINT64}
+INTEGER = {GObject.TYPE_INT, GObject.TYPE_UINT, GObject.TYPE_LONG, GObject.TYPE_ULONG,
+           GObject.TYPE_INT64, GObject.TYPE_UINT64}
 FRACTIONAL = {GObject.TYPE_FLOAT, GObject.TYPE_DOUBLE}
-TRUTHS = {"false": False, "true": True, "no": False, "yes": True, "off": False, "on": True,
-          "0": False, "1": True}
+BOOLEANS = {"false": False, "true": True, "no": False, "yes": True, "off": False, "on": True,
+            "0": False, "1": True}
 
 
 class Property:
@@ -26,7 +26,7 @@ class Property:
                           f"mean {nearest}?")
         self.owner, self.spec = owner, writable[self.name]
         self.kind = self.spec.value_type
-        self.is_number = self.kind in WHOLE | FRACTIONAL
+        self.is_number = self.kind in INTEGER | FRACTIONAL
         # The values of an enum or a boolean, by name.
         self.choices: dict[str, Any] = {}
         if self.kind == GObject.TYPE_BOOLEAN:
@@ -44,7 +44,7 @@ class Property:
         if self.choices:
             known = {str(value): value for value in self.choices.values()} | self.choices
             if self.kind == GObject.TYPE_BOOLEAN:
-                known = TRUTHS
+                known = BOOLEANS
             if text.lower() not in known:
                 raise Refusal(f"{self} cannot be '{text}'. Use one of {', '.join(self.choices)}.")
             return known[text.lower()]
@@ -57,7 +57,7 @@ class Property:
                 return number
         except ValueError:
             pass
-        form = "whole number" if self.kind in WHOLE else "number, with a point for decimals,"
+        form = "whole number" if self.kind in INTEGER else "number, with a point for decimals,"
         raise Refusal(f"{self} cannot be '{text}'. Use a {form} from {self.spec.minimum:.10g} to "
                       f"{self.spec.maximum:.10g}.")
 
@@ -68,7 +68,7 @@ class Property:
         if isinstance(value, str) and self.kind != GObject.TYPE_STRING:
             Gst.util_set_object_arg(self.owner, self.name, value)  # caps, flags and the like
         else:
-            self.owner.set_property(self.name, round(value) if self.kind in WHOLE else value)
+            self.owner.set_property(self.name, round(value) if self.kind in INTEGER else value)
 
     def show(self) -> str:
         value = self.get()
