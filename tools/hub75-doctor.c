@@ -5,6 +5,7 @@
 #include "display/display.h"
 #include "scan/realtime.h"
 #include "settings/setup.h"
+#include "sim/steadiness.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -105,6 +106,13 @@ static void predict(const hub75_backend *backend, const hub75_output_params *par
     report(findings, good ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "picture",
            "%d bits a colour at %.1f Hz; %.0f passes a second; duty %.2f.\n%s", schedule.depth, hz,
            hz * schedule.pass_count, hub75_schedule_duty(&schedule), good ? "" : error.message);
+    if (backend->usual_wall)
+        return; /* its own firmware decides when each LED is lit */
+    const hub75_steadiness steadiness = hub75_steadiness_forecast(&schedule);
+    report(findings, HUB75_VERDICT_GOOD, "steadiness",
+           "flicker %.3f: how much a grey area pulses to the eye; 0 is steady.\n"
+           "bars %.3f: how unevenly a camera sees a grey area; 0 is even.",
+           steadiness.flicker, steadiness.bars);
 }
 
 static void examine(const GstHub75Setup *setup, const hub75_findings *findings)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Darkens the panels when the process that drives them stops or dies. */
-#include "backend/guardlink.h"
 #include "base/util.h"
+#include "board/guardlink.h"
 
 #include <poll.h>
 #include <sched.h>
@@ -15,7 +15,7 @@
 static void darken(hub75_gpio *gpio, hub75_guard_orders *orders)
 {
     hub75_gpio_drive(gpio, orders->high | orders->low, orders->high);
-    atomic_fetch_add(&orders->vigil.trips, 1);
+    atomic_fetch_add(&orders->watchdog.trips, 1);
 }
 
 /* Driving a pin reads its function back, which on RP1 is pause enough for any panel. */
@@ -47,9 +47,9 @@ static void watch(hub75_gpio *gpio, hub75_guard_orders *orders)
     unsigned last_beat = 0;
     int64_t last_alive = hub75_now_ns();
     while (poll(&parent, 1, LOOK_EVERY_MS) <= 0) {
-        unsigned beat = atomic_load(&orders->vigil.heartbeat);
+        unsigned beat = atomic_load(&orders->watchdog.heartbeat);
         int64_t now = hub75_now_ns();
-        if (beat != last_beat || !atomic_load(&orders->vigil.watched))
+        if (beat != last_beat || !atomic_load(&orders->watchdog.watched))
             last_alive = now;
         else if (now - last_alive > HUB75_HEARTBEAT_MS * INT64_C(1000000))
             darken(gpio, orders);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What it costs to turn an RGB frame into planes, beside the C reference. */
 /* With a number as its argument, it only encodes that many frames, for counting instructions. */
-#include "backend/null.h"
+#include "backend/simulated/null.h"
 #include "base/cpu.h"
 #include "base/util.h"
 #include "timing.h"

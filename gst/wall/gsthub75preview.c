@@ -10,8 +10,8 @@
  * gst-launch-1.0 hub75testsrc ! hub75preview chain=2 ! autovideosink
  * ]|
  */
-#include "backend/null.h"
-#include "backend/simulator.h"
+#include "backend/simulated/null.h"
+#include "backend/simulated/simulator.h"
 #include "wall/leds.h"
 #include "wall/screen.h"
 

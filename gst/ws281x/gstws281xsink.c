@@ -179,7 +179,7 @@ gst_ws281x_sink_start (GstBaseSink *sink)
   guint leds;
   g_object_get (self, "pins", &pins, "leds-per-string", &leds, "rgb-sequence", &sequence, "layout",
       &layout, "device", &device, "capture", &capture, NULL);
-  const hub75_dpi_screen_params params = {.board = hub75_board_detect (),
+  const hub75_dpi_scanout_params params = {.board = hub75_board_detect (),
       .device = device && *device ? device : NULL,
       .capture = capture && *capture ? capture : NULL};
   GstWs281xStrings *strings = &self->strings;

@@ -11,7 +11,7 @@
 struct _GstWs281xOutput {
   GstWs281xStrings strings;
   gsize size;
-  hub75_dpi_screen *screen;
+  hub75_dpi_scanout *screen;
   GstWs281xFailure on_failure;
   gpointer user;
   guint8 *bytes;   /* as sent */
@@ -43,20 +43,20 @@ dither (GstWs281xOutput *output)
 static gboolean
 refresh (GstWs281xOutput *output, hub75_error *error)
 {
-  const hub75_dpi_buffer *buffer = hub75_dpi_screen_draft (output->screen, error);
+  const hub75_dpi_buffer *buffer = hub75_dpi_scanout_draft (output->screen, error);
   if (!buffer)
     return FALSE;
   g_mutex_lock (&output->lock);
   dither (output);
   g_mutex_unlock (&output->lock);
   gst_ws281x_strings_draw (&output->strings, output->bytes, buffer);
-  return hub75_dpi_screen_present (output->screen, error);
+  return hub75_dpi_scanout_present (output->screen, error);
 }
 
 static void
 fail (GstWs281xOutput *output, const hub75_error *error)
 {
-  hub75_dpi_screen_connect (output->screen, 0);
+  hub75_dpi_scanout_connect (output->screen, 0);
   output->on_failure (output->user, error);
   g_mutex_lock (&output->lock);
   output->failed = TRUE;
@@ -77,7 +77,7 @@ keep_refreshing (gpointer user)
     g_mutex_unlock (&output->lock);
     if (stopping)
       return NULL;
-    if (!hub75_dpi_screen_check (output->screen, &error) || (due && !refresh (output, &error))) {
+    if (!hub75_dpi_scanout_check (output->screen, &error) || (due && !refresh (output, &error))) {
       fail (output, &error);
       return NULL;
     }
@@ -87,7 +87,7 @@ keep_refreshing (gpointer user)
 static gboolean
 free_output (GstWs281xOutput *output, hub75_error *error)
 {
-  const gboolean closed = hub75_dpi_screen_close (output->screen, error);
+  const gboolean closed = hub75_dpi_scanout_close (output->screen, error);
   g_mutex_clear (&output->lock);
   g_cond_clear (&output->changed);
   g_free (output->levels);
@@ -98,7 +98,7 @@ free_output (GstWs281xOutput *output, hub75_error *error)
 }
 
 GstWs281xOutput *
-gst_ws281x_output_open (const GstWs281xStrings *strings, hub75_dpi_screen_params params,
+gst_ws281x_output_open (const GstWs281xStrings *strings, hub75_dpi_scanout_params params,
     GstWs281xFailure on_failure, gpointer user, hub75_error *error)
 {
   GstWs281xOutput *output = g_new0 (GstWs281xOutput, 1);
@@ -118,13 +118,13 @@ gst_ws281x_output_open (const GstWs281xStrings *strings, hub75_dpi_screen_params
 
   params.mode = strings->mode;
   params.pins = strings->all_pins;
-  output->screen = hub75_dpi_screen_open (&params, error);
+  output->screen = hub75_dpi_scanout_open (&params, error);
   if (!output->screen || !refresh (output, error)) {
     free_output (output, NULL);
     return NULL;
   }
   /* Any part of a black frame is black, so the pins may come and go in the middle of one. */
-  hub75_dpi_screen_connect (output->screen, strings->all_pins);
+  hub75_dpi_scanout_connect (output->screen, strings->all_pins);
   if (!params.capture)
     output->thread = g_thread_new ("ws281x-refresh", keep_refreshing, output);
   return output;
@@ -162,6 +162,6 @@ gst_ws281x_output_close (GstWs281xOutput *output, hub75_error *error)
     return TRUE;
   }
   memset (output->levels, 0, output->size * sizeof *output->levels);
-  const gboolean dark = refresh (output, error) && hub75_dpi_screen_flush (output->screen, error);
+  const gboolean dark = refresh (output, error) && hub75_dpi_scanout_flush (output->screen, error);
   return free_output (output, dark ? error : NULL) && dark;
 }

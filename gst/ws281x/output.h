@@ -2,7 +2,7 @@
 /* Keeps levels on the strings, dithering them from one refresh to the next. */
 #pragma once
 
-#include "backend/dpi/screen.h"
+#include "backend/dpi/scanout.h"
 #include "strings.h"
 
 /* Thread-safety: calls must not overlap. */
@@ -13,7 +13,8 @@ typedef void (*GstWs281xFailure) (gpointer user, const hub75_error *error);
 
 /* Takes the pins and sends black. Only the board, device and capture of `params` count. */
 GstWs281xOutput *gst_ws281x_output_open (const GstWs281xStrings *strings,
-    hub75_dpi_screen_params params, GstWs281xFailure on_failure, gpointer user, hub75_error *error);
+    hub75_dpi_scanout_params params, GstWs281xFailure on_failure, gpointer user,
+    hub75_error *error);
 
 /* `levels` are in substeps, and stay until the next call. It never waits for the display. FALSE
  * once a failure has been reported. */

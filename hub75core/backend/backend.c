@@ -2,7 +2,7 @@
 /* Choosing a back end. */
 #include "backend/backend.h"
 
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 #include "config.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 /* A way to the pins. */
 #pragma once
 
-#include "backend/board.h"
+#include "board/board.h"
 #include "encode/encoder.h"
 #include "scan/pace.h"
 
@@ -36,10 +36,14 @@ static inline void hub75_scene_encode(const hub75_scene *scene, hub75_frame *fra
     hub75_encoder_run(scene->encoder, scene->picture, scene->curve, scene->dither, frame);
 }
 
+/* Delays are counted by size: under 10 us, under 100 us, under 1 ms, under 10 ms, and longer. */
+#define HUB75_STALL_CLASSES 5
+
 typedef struct hub75_output_stats {
     /* Where these stay 0, the schedule's own figures are reported. */
     double periods_per_second, passes_per_second;
     int64_t longest_stall_ns;
+    unsigned stalls[HUB75_STALL_CLASSES];
     bool realtime; /* a scan-out thread has real-time priority */
 } hub75_output_stats;
 

@@ -4,4 +4,6 @@ core_sources += files(
   'pace.c',
   'realtime.c',
   'schedule.c',
+  'spectrum.c',
+  'stagger.c',
 )

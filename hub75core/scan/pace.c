@@ -57,8 +57,8 @@ hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, dou
         1, pace->change_steps, count_store, count_store, count_change, count_idle, count_idle};
     int64_t ticks = 0;
     hub75_waveform wave = hub75_waveform_init(wall, pace, &ticks);
-    hub75_costs costs = {
-        .tick_ps = pace->tick_ps, .rows = wall->addresses, .rest_share = rest_share};
+    hub75_costs costs = {.tick_ps = pace->tick_ps, .rest_share = rest_share};
+    hub75_costs_set_rows(&costs, wall);
     costs.overlap =
         1 + (int64_t)hub75_waveform_lit_columns(&wave) * (pace->clock_low + pace->clock_high);
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The part of waveform.h that talks to the row drivers. OE is high throughout. */
+/* The signals for the row drivers. OE is high throughout. */
 #pragma once
+
+#include "scan/wavestate.h"
 
 /* Turns a set of address lines (bit 0 is A) into pins. */
 static inline hub75_pins hub75_address_pins(const hub75_wall *wall, unsigned lines)

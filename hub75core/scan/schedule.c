@@ -5,30 +5,53 @@
 
 #include "base/util.h"
 #include "color/transfer.h"
+#include "scan/spectrum.h"
+#include "scan/stagger.h"
 
 #include <math.h>
+#include <string.h>
 
 #define REST_NS 50000 /* about the shortest sleep that is worth its context switch */
 #define LONGEST_PERIOD_PS 1e12
+#define FINALISTS 24
 
 /* How much a change of 1 % in each figure is worth, beside 1 % of duty. */
 #define RATE_WORTH 0.5
-#define EVENNESS_WORTH 0.5
-/* Banding far below this is not seen, and not worth light. */
-#define INVISIBLE_BANDING 0.02
-#define EXPOSURE_PS 2e9 /* 1/500 s; most slower shutter times are multiples of it */
-#define JOSTLING 0.1
-#define WANTED_PASSES_WORTH 0.25 /* in the score, where 0.01 is 1 % of duty */
+#define BARS_WORTH 0.5
+#define FLICKER_WORTH 0.1
+/* Unevenness far below this is not seen, and not worth light. */
+#define INVISIBLE 0.02
+
+/* How planes are cut into more pulses. */
+typedef enum cutting {
+    CUT_FREELY,  /* any number of pulses */
+    CUT_IN_TWO,  /* powers of two, which interleave best */
+    CUT_EQUALLY, /* powers of two, and the longest pulses first, so that most have one length */
+    CUTTINGS,
+} cutting;
 
 /* A candidate: how each plane's light is cut up. */
 typedef struct split {
     int depth, visit_limit, pulse_count;
-    bool doubling; /* counts are powers of two, which interleave best; otherwise any */
+    cutting cutting;
     uint32_t unit;
     double white;
     int pulses[HUB75_MAX_DEPTH];
     double weight[HUB75_MAX_DEPTH]; /* how much an uneven plane shows in ordinary pictures */
 } split;
+
+void hub75_costs_set_rows(hub75_costs *costs, const hub75_wall *wall)
+{
+    costs->rows = wall->addresses;
+    memcpy(costs->row_order, wall->row_order, sizeof costs->row_order);
+    costs->interleave =
+        hub75_row_drivers[wall->row_type].clock_ns && wall->row_type != HUB75_ROWS_AC_STEP;
+}
+
+static int pass_count(const split *cut)
+{
+    return HUB75_MIN(cut->pulse_count, cut->visit_limit);
+}
 
 static int64_t plane_light(const split *cut, int plane)
 {
@@ -41,12 +64,25 @@ static int64_t plane_ticks(const hub75_costs *costs, int64_t light, int pulses)
     return HUB75_MAX(light, pulses * costs->overlap) + pulses * costs->gap;
 }
 
+/* The most changes of length in a period. A pulse that is not as long as those of the brightest
+ * plane causes at most two, one before it and one after. */
+static int64_t most_length_changes(const hub75_costs *costs, const split *cut)
+{
+    const int64_t common = plane_light(cut, cut->depth - 1) / cut->pulses[cut->depth - 1];
+    int64_t odd = 0;
+    for (int plane = 0; plane < cut->depth; plane++)
+        odd += plane_light(cut, plane) == common * cut->pulses[plane] ? 0 : cut->pulses[plane];
+    return HUB75_MIN(2 * odd * costs->rows + pass_count(cut),
+                     (int64_t)cut->pulse_count * costs->rows);
+}
+
 static int64_t busy_ticks(const hub75_costs *costs, const split *cut)
 {
-    int64_t row = HUB75_MIN(cut->pulse_count, cut->visit_limit) * costs->row_change;
+    int64_t row = pass_count(cut) * costs->row_change;
     for (int plane = 0; plane < cut->depth; plane++)
         row += plane_ticks(costs, plane_light(cut, plane), cut->pulses[plane]);
-    return row * costs->rows + costs->per_period;
+    return row * costs->rows + costs->per_period +
+           (costs->length_change ? costs->length_change * most_length_changes(costs, cut) : 0);
 }
 
 static int64_t with_rests(const hub75_costs *costs, int64_t busy)
@@ -86,19 +122,22 @@ static double unevenness(const split *cut, int plane, int pulses)
 }
 
 /* Cuts the plane that gains most for the time it costs. False if none can be cut. */
-static bool cut_finer(const hub75_costs *costs, split *cut, uint32_t min_pulse)
+static bool cut_one_plane(const hub75_costs *costs, split *cut, uint32_t min_pulse)
 {
     int best = -1, best_pulses = 0;
     double best_gain = 0;
     for (int plane = 0; plane < cut->depth; plane++) {
-        int pulses = cut->pulses[plane], more = cut->doubling ? 2 * pulses : pulses + 1;
+        int pulses = cut->pulses[plane],
+            more = cut->cutting == CUT_FREELY ? pulses + 1 : 2 * pulses;
         int64_t light = plane_light(cut, plane);
         if (more > cut->visit_limit || light < (int64_t)min_pulse * more ||
             cut->pulse_count + more - pulses > HUB75_MAX_PULSES)
             continue;
         int64_t cost = plane_ticks(costs, light, more) - plane_ticks(costs, light, pulses);
-        double gain =
-            (unevenness(cut, plane, pulses) - unevenness(cut, plane, more)) / (double)(cost + 1);
+        double gain = cut->cutting == CUT_EQUALLY
+                          ? (double)light / pulses
+                          : (unevenness(cut, plane, pulses) - unevenness(cut, plane, more)) /
+                                (double)(cost + 1);
         if (gain > best_gain) {
             best_gain = gain;
             best = plane;
@@ -112,46 +151,125 @@ static bool cut_finer(const hub75_costs *costs, split *cut, uint32_t min_pulse)
     return true;
 }
 
+static bool cut_finer(const hub75_costs *costs, split *cut, uint32_t min_pulse)
+{
+    /* Equal pulses are halved from the faintest plane up, and are equal again at the brightest. */
+    const int *brightest = &cut->pulses[cut->depth - 1], before = *brightest;
+    do {
+        if (!cut_one_plane(costs, cut, min_pulse))
+            return false;
+    } while (cut->cutting == CUT_EQUALLY && *brightest == before);
+    return true;
+}
+
+/* The variance of how many evenly spaced flashes an exposure catches, if it expects `flashes`. For
+ * more than a fraction of one, this is the average over shutter times, so that none is favoured. */
+static double catch_variance(double flashes)
+{
+    return flashes < 0.2 ? flashes * (1 - flashes) : 0.16;
+}
+
+/* How many of a patch's rows are out of step with each other, within a pass and within a period. */
+typedef struct independent_rows {
+    int in_pass, in_period;
+} independent_rows;
+
+/* A quick estimate of the figure that sim/steadiness.h measures. The rows of an area show each
+ * plane at different times, so their errors partly cancel; but the passes light them together. */
+static double estimate_bars(const split *cut, double period_s, independent_rows rows)
+{
+    const int passes = pass_count(cut);
+    double product = 1;
+    int exposures = 0;
+    for (int shutter = HUB75_SLOWEST_SHUTTER; shutter <= HUB75_FASTEST_SHUTTER;
+         shutter *= 4, exposures++) {
+        const double periods = 1 / (shutter * period_s);
+        double variance = 0;
+        for (int plane = 0; plane < cut->depth; plane++)
+            variance += unevenness(cut, plane, cut->pulses[plane]) *
+                        catch_variance(cut->pulses[plane] * periods);
+        variance = variance / rows.in_period +
+                   catch_variance(passes * periods) / (passes * passes * rows.in_pass);
+        product *= variance / (periods * periods);
+    }
+    return pow(product, 0.5 / exposures);
+}
+
+/* The same for flicker, which comes from the planes whose pulses are rare enough to be seen. */
+static double estimate_flicker(const split *cut, double period_s, independent_rows rows)
+{
+    if (pass_count(cut) < HUB75_FLICKER_LIMIT_HZ * period_s)
+        return 2.0 / rows.in_pass; /* as for any short flashes */
+    double power = 0;
+    for (int plane = 0; plane < cut->depth; plane++)
+        if (cut->pulses[plane] < HUB75_FLICKER_LIMIT_HZ * period_s)
+            power += unevenness(cut, plane, 1);
+    return 2 * sqrt(power) / rows.in_period;
+}
+
+static double merit(const hub75_costs *costs, const split *cut, int64_t period,
+                    hub75_steadiness figures)
+{
+    const double duty = cut->white * cut->unit * costs->rows / (double)period;
+    return log(duty) - RATE_WORTH * log((double)period) -
+           BARS_WORTH * log(figures.bars + INVISIBLE) -
+           FLICKER_WORTH * log(figures.flicker + INVISIBLE);
+}
+
+/* A first score, from the numbers of pulses alone. */
 static double score(const hub75_costs *costs, const split *cut, int64_t period)
 {
-    double variance = 0, period_ps = (double)period * (double)costs->tick_ps;
-    for (int plane = 0; plane < cut->depth; plane++) {
-        /* A plane with a whole number of pulses in an exposure shows only where other planes have
-         * pushed them out of place. */
-        double odd = fmod(cut->pulses[plane] * EXPOSURE_PS / period_ps, 1);
-        double jostled = JOSTLING * cut->pulses[plane] / cut->pulse_count;
-        variance += unevenness(cut, plane, cut->pulses[plane]) * (odd * (1 - odd) + jostled);
-    }
-    double banding = sqrt(variance) * period_ps / EXPOSURE_PS;
-    double duty = cut->white * cut->unit * costs->rows / (double)period;
-    double passes = HUB75_MIN(cut->pulse_count, cut->visit_limit) * 1e12 / period_ps;
-    double bonus = passes >= costs->wanted_passes ? WANTED_PASSES_WORTH : 0;
-    return bonus + log(duty) - RATE_WORTH * log(period_ps) -
-           EVENNESS_WORTH * log(banding + INVISIBLE_BANDING);
+    const double period_s = (double)period * (double)costs->tick_ps / 1e12;
+    const int patch = HUB75_MIN(costs->rows, HUB75_PATCH_ROWS),
+              in_pass = costs->interleave ? patch : 1;
+    const independent_rows rows = {in_pass, HUB75_MIN(pass_count(cut) * in_pass, patch)};
+    return merit(costs, cut, period,
+                 (hub75_steadiness){estimate_flicker(cut, period_s, rows),
+                                    estimate_bars(cut, period_s, rows)});
+}
+
+/* Pulses of one length are worth trying only where a change of length takes time. */
+static cutting cuttings_for(const hub75_costs *costs)
+{
+    return costs->length_change ? CUTTINGS : CUT_EQUALLY;
 }
 
 typedef struct search {
     const hub75_costs *costs;
     uint32_t min_pulse;
     int64_t longest; /* period */
-    split best;      /* depth 0 until something fits */
-    double best_score;
+    /* The best so far by their first score, the best first. */
+    int count;
+    struct finalist {
+        split cut;
+        double score;
+    } finalists[FINALISTS];
 } search;
 
+static void consider(search *state, const split *cut, double first_score)
+{
+    int place = state->count;
+    for (; place > 0 && state->finalists[place - 1].score <= first_score; place--)
+        if (state->finalists[place - 1].score == first_score)
+            return; /* the same cut, reached in another way */
+    if (place == FINALISTS)
+        return;
+    state->count = HUB75_MIN(state->count + 1, FINALISTS);
+    memmove(state->finalists + place + 1, state->finalists + place,
+            (size_t)(state->count - 1 - place) * sizeof *state->finalists);
+    state->finalists[place] = (struct finalist){*cut, first_score};
+}
+
 /* False if not even one pulse a plane fits. */
-static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit, bool doubling)
+static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit, cutting way)
 {
     split cut = start_split(depth, unit, (1 << depth) - 1, visit_limit);
-    cut.doubling = doubling;
+    cut.cutting = way;
     do {
         int64_t period = with_rests(state->costs, busy_ticks(state->costs, &cut));
         if (period > state->longest)
             break;
-        double merit = score(state->costs, &cut, period);
-        if (!state->best.depth || merit > state->best_score) {
-            state->best = cut;
-            state->best_score = merit;
-        }
+        consider(state, &cut, score(state->costs, &cut, period));
         if (!cut_finer(state->costs, &cut, state->min_pulse))
             return true;
     } while (true);
@@ -165,8 +283,9 @@ static void try_depth(search *state, int depth, int row_visits)
     int fewest = row_visits || !state->costs->row_change ? visits : 1;
     for (; visits >= fewest; visits = visits * 4 / 5) {
         uint32_t unit = state->min_pulse;
-        for (; try_unit(state, depth, unit, visits, false); unit += HUB75_MAX(unit / 16, 1))
-            try_unit(state, depth, unit, visits, true);
+        for (; try_unit(state, depth, unit, visits, CUT_FREELY); unit += HUB75_MAX(unit / 16, 1))
+            for (cutting way = CUT_IN_TWO; way < cuttings_for(state->costs); way++)
+                try_unit(state, depth, unit, visits, way);
     }
 }
 
@@ -179,7 +298,7 @@ static void order_pulses(hub75_schedule *schedule, const split *cut)
         /* Halves interleave perfectly in mid-step; equals would bunch there. */
         bool like_next =
             plane + 1 < cut->depth && cut->pulses[plane] * 3 > cut->pulses[plane + 1] * 2;
-        phase[plane] = like_next ? fmod(phase[plane + 1] + 0.382, 1) : 0.5;
+        phase[plane] = like_next ? fmod(phase[plane + 1] + HUB75_GOLDEN_SECTION, 1) : 0.5;
     }
     for (int i = 0; i < cut->pulse_count; i++) {
         int next = 0;
@@ -197,41 +316,97 @@ static void order_pulses(hub75_schedule *schedule, const split *cut)
     }
 }
 
-/* Groups the pulses into passes, and spreads `resting` ticks between them. */
-static void make_passes(hub75_schedule *schedule, int64_t resting)
+/* Finds how long each pass takes, and returns the sum. */
+static int64_t time_passes(hub75_schedule *schedule)
 {
-    int passes = schedule->pass_count;
+    const hub75_costs *costs = &schedule->costs;
+    int64_t total = 0;
+    for (int pass = 0; pass < schedule->pass_count; pass++) {
+        int64_t ticks = costs->row_change * costs->rows + (pass == 0 ? costs->per_period : 0);
+        uint32_t last_length = 0;
+        for (int slot = 0; slot < costs->rows; slot++) {
+            const hub75_visit visit = hub75_schedule_visit(schedule, pass, slot);
+            for (int i = visit.first; i < visit.first + visit.count; i++) {
+                const uint32_t length = schedule->pulses[i].ticks;
+                ticks += hub75_schedule_pulse_ticks(schedule, length, last_length);
+                last_length = length;
+            }
+        }
+        schedule->passes[pass].ticks = ticks;
+        total += ticks;
+    }
+    return total;
+}
+
+static void spread_rests(hub75_schedule *schedule, int64_t resting)
+{
+    const int passes = schedule->pass_count;
     int64_t rests = resting * schedule->costs.tick_ps / 1000 / REST_NS;
     rests = HUB75_CLAMP(rests, 1, passes);
     for (int i = 0; i < passes; i++) {
-        int first = i * schedule->pulse_count / passes,
-            end = (i + 1) * schedule->pulse_count / passes;
         int64_t before = i * rests / passes, after = (i + 1) * rests / passes;
-        schedule->passes[i] =
-            (hub75_pass){(uint16_t)first, (uint16_t)(end - first),
-                         (uint32_t)(resting * after / rests - resting * before / rests)};
+        schedule->passes[i].rest = (uint32_t)(resting * after / rests - resting * before / rests);
     }
 }
 
-static void build(hub75_schedule *schedule, const split *cut, int64_t resting)
+/* Lays the pulses out with no padding, and returns the ticks that they take. */
+static int64_t lay_out(hub75_schedule *schedule, const split *cut, bool thorough)
 {
     schedule->depth = cut->depth;
     schedule->unit = cut->unit;
     schedule->white = cut->white;
     schedule->visit_limit = cut->visit_limit;
     schedule->pulse_count = cut->pulse_count;
-    schedule->pass_count = HUB75_MIN(cut->pulse_count, cut->visit_limit);
+    schedule->pass_count = pass_count(cut);
+    schedule->pad = schedule->tail = 0;
     order_pulses(schedule, cut);
-    make_passes(schedule, resting);
-    int64_t spare = schedule->period - resting - busy_ticks(&schedule->costs, cut);
-    int64_t slots = (int64_t)cut->pulse_count * schedule->costs.rows;
-    schedule->pad = (uint32_t)(spare / slots);
-    schedule->tail = (uint32_t)(spare % slots);
+    hub75_stagger_rows(schedule, thorough);
+    return time_passes(schedule);
 }
 
-bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *costs,
+static void pad_with(hub75_schedule *schedule, int64_t spare)
+{
+    const int64_t slots = (int64_t)schedule->pulse_count * schedule->costs.rows;
+    schedule->pad = (uint32_t)(spare / slots);
+    schedule->tail = (uint32_t)(spare % slots);
+    time_passes(schedule);
+    schedule->passes[schedule->pass_count - 1].ticks += schedule->tail;
+}
+
+static void build(hub75_schedule *schedule, const split *cut, bool thorough)
+{
+    const hub75_costs *costs = &schedule->costs;
+    /* This first period allows for the most changes of length. The real number may be lower. */
+    schedule->period = with_rests(costs, busy_ticks(costs, cut));
+    const int64_t busy = lay_out(schedule, cut, thorough);
+    schedule->period = with_rests(costs, busy);
+    spread_rests(schedule, schedule->period - busy);
+}
+
+/* Judges the finalists by where their pulses really fall, which the first score cannot see. */
+static const split *choose_finalist(const search *state, hub75_schedule *scratch)
+{
+    const split *best = &state->finalists[0].cut;
+    double best_merit = -INFINITY;
+    for (int i = 0; i < state->count; i++) {
+        const split *cut = &state->finalists[i].cut;
+        build(scratch, cut, false);
+        const double own =
+            merit(state->costs, cut, scratch->period, hub75_spectrum_estimate(scratch));
+        if (own > best_merit) {
+            best_merit = own;
+            best = cut;
+        }
+    }
+    return best;
+}
+
+bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *given,
                           const hub75_limits *limits, hub75_error *error)
 {
+    hub75_costs chosen = *given;
+    chosen.interleave &= limits->row_visits != 1; /* which asks for the classic order */
+    const hub75_costs *costs = &chosen;
     search state = {
         .costs = costs,
         .min_pulse = HUB75_MAX(hub75_ticks_for(limits->min_pulse_ns, costs->tick_ps), 1),
@@ -239,10 +414,10 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *costs,
     };
     int least_depth = limits->depth ? limits->depth : 1;
     for (int depth = limits->depth ? limits->depth : HUB75_MAX_DEPTH;
-         depth >= least_depth && !state.best.depth; depth--)
+         depth >= least_depth && !state.count; depth--)
         try_depth(&state, depth, limits->row_visits);
 
-    if (!state.best.depth) {
+    if (!state.count) {
         /* It flickers whatever we do, so stay close to the shortest period there is. */
         split least = start_split(least_depth, state.min_pulse, 1, 1);
         int64_t shortest = with_rests(costs, busy_ticks(costs, &least));
@@ -254,14 +429,12 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *costs,
                               shortest_ps / 1e12);
         state.longest = shortest + shortest / 8;
         try_depth(&state, least_depth, limits->row_visits);
-        if (!state.best.depth)
+        if (!state.count)
             try_depth(&state, least_depth, 1);
     }
 
-    int64_t busy = busy_ticks(costs, &state.best);
-    *schedule = (hub75_schedule){
-        .costs = *costs, .min_pulse = state.min_pulse, .period = with_rests(costs, busy)};
-    build(schedule, &state.best, schedule->period - busy);
+    *schedule = (hub75_schedule){.costs = *costs, .min_pulse = state.min_pulse};
+    build(schedule, choose_finalist(&state, schedule), true);
     return true;
 }
 
@@ -280,20 +453,18 @@ void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, doub
     int64_t resting = 0;
     for (int i = 0; i < full->pass_count; i++)
         resting += full->passes[i].rest;
-    split cut = start_split(depth, unit, white, full->visit_limit), finer = cut;
-    while (cut_finer(&full->costs, &finer, full->min_pulse) &&
-           busy_ticks(&full->costs, &finer) + resting <= full->period)
-        cut = finer;
-    build(dimmed, &cut, resting);
-}
-
-int64_t hub75_schedule_pass_ticks(const hub75_schedule *schedule, int index)
-{
-    const hub75_costs *costs = &schedule->costs;
-    const hub75_pass *pass = &schedule->passes[index];
-    int64_t row = costs->row_change;
-    for (int i = pass->first; i < pass->first + pass->count; i++)
-        row += plane_ticks(costs, schedule->pulses[i].ticks, 1) + schedule->pad;
-    bool last = index == schedule->pass_count - 1;
-    return row * costs->rows + pass->rest + (last ? costs->per_period + schedule->tail : 0);
+    const split coarsest = start_split(depth, unit, white, full->visit_limit);
+    split best = coarsest;
+    for (cutting way = CUT_FREELY; way < cuttings_for(&full->costs); way++) {
+        split cut = coarsest, finer = coarsest;
+        finer.cutting = way;
+        while (cut_finer(&full->costs, &finer, full->min_pulse) &&
+               busy_ticks(&full->costs, &finer) + resting <= full->period)
+            cut = finer;
+        if (score(&full->costs, &cut, full->period) > score(&full->costs, &best, full->period))
+            best = cut;
+    }
+    const int64_t spare = full->period - resting - lay_out(dimmed, &best, false);
+    pad_with(dimmed, HUB75_MAX(spare, 0));
+    spread_rests(dimmed, resting);
 }

@@ -2,13 +2,27 @@
 /* When each bit plane is lit, and for how long. Times are in ticks: one store to the pins. */
 #pragma once
 
-#include "base/error.h"
+#include "wall/wall.h"
 
 #include <stdint.h>
 
 #define HUB75_MAX_DEPTH 16
 #define HUB75_MAX_PULSES 512
 #define HUB75_STEADY_HZ 60
+
+/* What a schedule is judged by: the light of a patch, which is a column of neighbouring rows, as
+ * the eye sees it and as cameras do at the common shutter speeds. */
+#define HUB75_PATCH_ROWS 8
+#define HUB75_FLICKER_LIMIT_HZ 130
+#define HUB75_SLOWEST_SHUTTER 125 /* 1/125 s */
+#define HUB75_FASTEST_SHUTTER 2000
+
+typedef struct hub75_steadiness {
+    /* The amplitude of the strongest wave below HUB75_FLICKER_LIMIT_HZ, over the mean light. */
+    double flicker;
+    /* Standard deviation over mean of the light in an exposure, averaged over shutter speeds. */
+    double bars;
+} hub75_steadiness;
 
 /* What a back end needs for each part of the waveform. One pulse on one row takes
  * max(pulse, overlap) + gap. */
@@ -20,8 +34,18 @@ typedef struct hub75_costs {
     int64_t row_change; /* dark, on top of `gap`, when the next pulse is on another row */
     int64_t per_period; /* dark, once in each period */
     double rest_share;  /* share of the period that is given away, dark, between passes */
-    int wanted_passes;  /* a second: worth a little light to reach; 0 for no such wish */
+    /* Dark, before the first pulse of a pass and any pulse whose length differs from the last. */
+    int64_t length_change;
+    /* For each address, how far down the panel its rows lie: hub75_wall.row_order. Rows are
+     * staggered by this. If all are 0, every row shows the same pulse in each pass. */
+    uint8_t row_order[HUB75_MAX_ADDRESSES];
+    /* Visit the rows in an order that keeps neighbours far apart. It is for row drivers that are so
+     * slow that a period has few passes. Others go down the panel, where ghosting shows least. */
+    bool interleave;
 } hub75_costs;
+
+/* Fills in what the costs say of the wall's rows. */
+void hub75_costs_set_rows(hub75_costs *costs, const hub75_wall *wall);
 
 /* What the user asks of the schedule. */
 typedef struct hub75_limits {
@@ -35,9 +59,15 @@ typedef struct hub75_pulse {
     uint8_t plane; /* 0 is the faintest */
 } hub75_pulse;
 
-/* One visit to every row, in order. Each row shows `count` pulses, starting at `first`. */
-typedef struct hub75_pass {
+/* What a row shows while it is selected: `count` pulses, starting at `first`. */
+typedef struct hub75_visit {
     uint16_t first, count;
+    int address; /* set by hub75_schedule_visit() */
+} hub75_visit;
+
+/* One visit to every row. */
+typedef struct hub75_pass {
+    int64_t ticks; /* without the rest */
     uint32_t rest; /* ticks to give away afterwards */
 } hub75_pass;
 
@@ -56,6 +86,12 @@ typedef struct hub75_schedule {
     int pulse_count, pass_count;
     hub75_pulse pulses[HUB75_MAX_PULSES];
     hub75_pass passes[HUB75_MAX_PULSES];
+    /* Every row goes through the same `pass_count` visits, but starts at its own place among
+     * them. Neighbouring rows start far apart, so that the light of an area is steady. */
+    hub75_visit visits[HUB75_MAX_PULSES];
+    /* For each slot of a pass: the row whose turn it is, and where that row starts. */
+    uint8_t addresses[HUB75_MAX_ADDRESSES];
+    uint16_t first_visit[HUB75_MAX_ADDRESSES];
 } hub75_schedule;
 
 /* Finds the schedule for full brightness. Takes milliseconds. Fails if a period would last more
@@ -67,8 +103,24 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *costs,
  * first, and lowers `white` for the rest. Quick enough for every frame; allocates nothing. */
 void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, double brightness);
 
-/* Ticks that a pass takes, with its rest. */
-int64_t hub75_schedule_pass_ticks(const hub75_schedule *schedule, int pass);
+/* The visit that comes at `slot`, from 0 to the number of rows less one, in a pass. */
+static inline hub75_visit hub75_schedule_visit(const hub75_schedule *schedule, int pass, int slot)
+{
+    int index = pass + schedule->first_visit[slot];
+    hub75_visit visit =
+        schedule->visits[index < schedule->pass_count ? index : index - schedule->pass_count];
+    visit.address = schedule->addresses[slot];
+    return visit;
+}
+
+/* The ticks that a pulse of `length` takes on one row, after one of `last_length` in its pass. */
+static inline int64_t hub75_schedule_pulse_ticks(const hub75_schedule *schedule, uint32_t length,
+                                                 uint32_t last_length)
+{
+    const hub75_costs *costs = &schedule->costs;
+    return (length > costs->overlap ? length : costs->overlap) + costs->gap + schedule->pad +
+           (length == last_length ? 0 : costs->length_change);
+}
 
 static inline int64_t hub75_schedule_ns(const hub75_schedule *schedule, int64_t ticks)
 {

@@ -13,57 +13,13 @@
  *   LAT  ________________________________/‾\________________
  *          |--- next row shifts ---|lead|     |trail|
  */
-#include "base/util.h"
-#include "scan/bus.h"
 #include "scan/frame.h"
-#include "scan/pace.h"
-
-#include <stdatomic.h>
+#include "scan/rowselect.h"
 
 /* Stores that hub75_waveform_anchor() makes. */
 #define HUB75_WAVEFORM_ANCHOR_TICKS 2
 /* Chips forget their set-up with their power, so it is sent again after this many periods. */
 #define HUB75_SETUP_INTERVAL 64
-
-typedef struct hub75_waveform {
-    const hub75_wall *wall;
-    hub75_pace pace;
-    void *port;
-    atomic_uint *heartbeat; /* advanced for each row; may be NULL */
-    size_t bank_stride;
-
-    hub75_pins levels;   /* of our pins; OE is not tracked, and always 0 here */
-    int address;         /* the selected row; -1 for none */
-    uint32_t pulse, pad; /* owed to the row that is latched */
-    int64_t lit;         /* stores until OE must rise; negative while dark */
-    unsigned periods;
-} hub75_waveform;
-
-/* The pins must already be at rest: OE high and all others low. */
-static inline hub75_waveform hub75_waveform_init(const hub75_wall *wall, const hub75_pace *pace,
-                                                 void *port)
-{
-    return (hub75_waveform){.wall = wall, .pace = *pace, .port = port, .address = -1, .lit = -1};
-}
-
-/* Columns that may be shifted while a row is lit: all but those that LAT must overlap. */
-static inline int hub75_waveform_lit_columns(const hub75_waveform *wave)
-{
-    return wave->wall->wire_width - hub75_chips[wave->wall->chip].latch_clocks;
-}
-
-/* Moves the pins in `mask` to `levels`, and takes `ticks` in all. */
-HUB75_INLINE void hub75_waveform_move(const hub75_bus *bus, hub75_waveform *wave, hub75_pins mask,
-                                      hub75_pins levels, uint32_t ticks)
-{
-    hub75_pins to = (wave->levels & ~mask) | levels;
-    for (int step = 0; step < bus->change_steps; step++)
-        bus->change(wave->port, step, wave->levels, to);
-    wave->levels = to;
-    bus->idle(wave->port, ticks - (uint32_t)bus->change_steps);
-}
-
-#include "scan/rowselect.h"
 
 /* The colour pins for a column. A NULL row is black. */
 HUB75_INLINE hub75_pins hub75_waveform_data(const hub75_bus *bus, const hub75_waveform *wave,
@@ -250,7 +206,6 @@ HUB75_INLINE void hub75_waveform_pass(const hub75_bus *bus, hub75_waveform *wave
 {
     const hub75_schedule *schedule = &frame->schedule;
     const hub75_pass *pass = &schedule->passes[index];
-    const hub75_pulse *first = schedule->pulses + pass->first;
     const bool needs_setup = hub75_chips[wave->wall->chip].setup_writes > 0;
 
     /* Every period keeps the time for the set-up, so that sending it causes no blink. */
@@ -263,10 +218,13 @@ HUB75_INLINE void hub75_waveform_pass(const hub75_bus *bus, hub75_waveform *wave
             bus->idle(wave->port, hub75_waveform_setup_ticks(wave));
     }
     wave->bank_stride = frame->bank_stride;
-    for (int address = 0; address < wave->wall->addresses; address++)
-        for (const hub75_pulse *pulse = first; pulse < first + pass->count; pulse++)
-            hub75_waveform_row(bus, wave, hub75_frame_row(frame, address, pulse->plane), address,
-                               pulse->ticks, schedule->pad);
+    for (int slot = 0; slot < wave->wall->addresses; slot++) {
+        const hub75_visit visit = hub75_schedule_visit(schedule, index, slot);
+        const hub75_pulse *first = schedule->pulses + visit.first;
+        for (const hub75_pulse *pulse = first; pulse < first + visit.count; pulse++)
+            hub75_waveform_row(bus, wave, hub75_frame_row(frame, visit.address, pulse->plane),
+                               visit.address, pulse->ticks, schedule->pad);
+    }
     if (index == schedule->pass_count - 1)
         bus->idle(wave->port, schedule->tail);
     if (pass->rest)

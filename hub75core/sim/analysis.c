@@ -24,6 +24,7 @@ typedef struct analyser {
     double period_ns;
     hub75_exposure exposure;
     const float *light;
+    int64_t open_ns; /* for which the last row was switched on in the last period */
 } analyser;
 
 static bool play(analyser *self, hub75_observer observer)
@@ -111,8 +112,12 @@ static void expose(void *user, const hub75_flash *flash)
 {
     analyser *self = user;
     finish_periods_before(self, flash->start);
-    if (flash->start >= period_start(self, 0))
-        hub75_exposure_add(&self->exposure, flash);
+    if (flash->start < period_start(self, 0))
+        return;
+    hub75_exposure_add(&self->exposure, flash);
+    if (self->current == self->result->periods - 1 &&
+        flash->addresses == (uint64_t)1 << (self->params->wall->addresses - 1))
+        self->open_ns += flash->end - flash->start;
 }
 
 static bool make_pictures(analyser *self)
@@ -129,8 +134,10 @@ static bool make_pictures(analyser *self)
 static bool score(analyser *self)
 {
     int64_t last = self->result->periods - 1;
-    hub75_judge *judge = hub75_judge_create(self->params->wall, self->light,
-                                            period_start(self, last), period_start(self, last + 1));
+    hub75_judge *judge =
+        hub75_judge_create(self->params->wall, self->light,
+                           (double)self->open_ns * self->params->wall->addresses / self->period_ns,
+                           period_start(self, last), period_start(self, last + 1));
     if (!judge)
         return hub75_fail_memory(self->error);
     bool played = play(self, (hub75_observer){hub75_judge_add, judge});

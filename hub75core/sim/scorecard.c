@@ -4,6 +4,7 @@
 
 #include "base/util.h"
 #include "color/transfer.h"
+#include "sim/patches.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,19 +12,19 @@
 
 #define TONES 24 /* the codes 64, 72 ... 248 */
 #define EXPOSURE_NS 2e6
-#define SLICES 16384 /* of a period; an exposure is tried from the start of each */
 
 struct hub75_judge {
     const hub75_wall *wall;
     int64_t start, end;
     hub75_scorecard card;
     uint64_t last_addresses;
-    int64_t row_visits, open_ns;
+    int64_t row_visits;
+    hub75_patches *patches;
     struct witness {
         uint64_t address;
         int wire_x;
         hub75_pins pin; /* 0: there is no such LED */
-        double lit_ns[SLICES];
+        hub75_trace trace;
     } witnesses[TONES];
 };
 
@@ -82,8 +83,8 @@ static void choose_witness(hub75_judge *judge, const float *light, int code,
     }
 }
 
-hub75_judge *hub75_judge_create(const hub75_wall *wall, const float *light, int64_t start,
-                                int64_t end)
+hub75_judge *hub75_judge_create(const hub75_wall *wall, const float *light, double white,
+                                int64_t start, int64_t end)
 {
     hub75_judge *judge = calloc(1, sizeof *judge);
     if (!judge || !count_greys(judge, light, (size_t)wall->width * wall->height * 3)) {
@@ -93,19 +94,22 @@ hub75_judge *hub75_judge_create(const hub75_wall *wall, const float *light, int6
     judge->wall = wall;
     judge->start = start;
     judge->end = end;
-    for (int tone = 0; tone < TONES; tone++)
+    judge->card.white = fmax(white, judge->card.duty);
+    for (int tone = 0; tone < TONES; tone++) {
         choose_witness(judge, light, 64 + 8 * tone, &judge->witnesses[tone]);
-    return judge;
+        judge->witnesses[tone].trace.period_ns = (double)(end - start);
+    }
+    judge->patches = hub75_patches_create(wall, light, judge->card.white, (double)(end - start));
+    if (judge->patches)
+        return judge;
+    free(judge);
+    return NULL;
 }
 
 void hub75_judge_destroy(hub75_judge *judge)
 {
+    hub75_patches_destroy(judge->patches);
     free(judge);
-}
-
-static double slice_ns(const hub75_judge *judge)
-{
-    return (double)(judge->end - judge->start) / SLICES;
 }
 
 void hub75_judge_add(void *opaque, const hub75_flash *flash)
@@ -117,40 +121,14 @@ void hub75_judge_add(void *opaque, const hub75_flash *flash)
     const uint64_t last_row = (uint64_t)1 << (judge->wall->addresses - 1);
     if (flash->addresses == last_row && (judge->last_addresses != last_row || last_row == 1))
         judge->row_visits++;
-    judge->open_ns += flash->addresses == last_row ? flash->end - flash->start : 0;
     if (flash->addresses != 1 || judge->wall->addresses <= 2)
         judge->last_addresses = flash->addresses;
 
-    const double from = (double)(flash->start - judge->start) / slice_ns(judge);
-    const double to = fmin((double)(flash->end - judge->start) / slice_ns(judge), from + SLICES);
-    for (struct witness *witness = judge->witnesses; witness < judge->witnesses + TONES;
-         witness++) {
-        if (!(flash->addresses & witness->address) ||
-            !(flash->columns[witness->wire_x] & witness->pin))
-            continue;
-        for (int slice = (int)from; slice < to; slice++)
-            witness->lit_ns[slice % SLICES] +=
-                (fmin(to, slice + 1) - fmax(from, slice)) * slice_ns(judge);
-    }
-}
-
-/* Standard deviation over mean of the light in an exposure, with the period repeated for ever. */
-static double banding_of(const hub75_judge *judge, const double *lit_ns)
-{
-    const double slices = EXPOSURE_NS / slice_ns(judge), part = fmod(slices, SLICES);
-    const int whole = (int)part;
-    double total = 0, window = 0, squares = 0;
-    for (int slice = 0; slice < SLICES; slice++) {
-        total += lit_ns[slice];
-        window += slice < whole ? lit_ns[slice] : 0;
-    }
-    for (int slice = 0; slice < SLICES; slice++) {
-        double next = lit_ns[(slice + whole) % SLICES];
-        double excess = window + (part - whole) * next - total * part / SLICES;
-        squares += excess * excess;
-        window += next - lit_ns[slice];
-    }
-    return total > 0 ? sqrt(squares / SLICES) / (total * slices / SLICES) : 0;
+    for (struct witness *witness = judge->witnesses; witness < judge->witnesses + TONES; witness++)
+        if (flash->addresses & witness->address && flash->columns[witness->wire_x] & witness->pin)
+            hub75_trace_add(&witness->trace, (double)(flash->start - judge->start),
+                            (double)(flash->end - judge->start));
+    hub75_patches_add(judge->patches, flash, judge->start);
 }
 
 hub75_scorecard hub75_judge_score(const hub75_judge *judge)
@@ -158,9 +136,8 @@ hub75_scorecard hub75_judge_score(const hub75_judge *judge)
     hub75_scorecard card = judge->card;
     card.period_hz = 1e9 / (double)(judge->end - judge->start);
     card.passes_per_second = (double)judge->row_visits * card.period_hz;
-    card.white =
-        fmax((double)judge->open_ns * judge->wall->addresses * card.period_hz / 1e9, card.duty);
     for (int tone = 0; tone < TONES; tone++)
-        card.banding += banding_of(judge, judge->witnesses[tone].lit_ns) / TONES;
+        card.banding += hub75_trace_banding(&judge->witnesses[tone].trace, EXPOSURE_NS) / TONES;
+    card.steadiness = hub75_patches_measure(judge->patches);
     return card;
 }

@@ -1,7 +1,7 @@
 core_sources += files(
+  'create.c',
   'mapper.c',
   'multiplex.c',
   'panel.c',
   'pinmap.c',
-  'wall.c',
 )

@@ -6,6 +6,8 @@
 
 #include <stdint.h>
 
+#define HUB75_MAX_ADDRESSES 64
+
 /* The numbers are those of rpi-rgb-led-matrix's --led-row-addr-type. */
 typedef enum hub75_row_type {
     HUB75_ROWS_BINARY,

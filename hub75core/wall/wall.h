@@ -53,6 +53,8 @@ typedef struct hub75_wall {
     int chain, ports;
     int wire_width; /* clocks in one row of a whole chain */
     int addresses;
+    /* For each address: 0 if it is the first that one meets going down a panel, and so on. */
+    uint8_t row_order[HUB75_MAX_ADDRESSES];
     /* [lane][address][wire_x]: the canvas pixel that each LED shows. Port p has lanes 2p and
      * 2p + 1, and wire_x 0 is clocked first. */
     hub75_point *leds;
@@ -68,7 +70,7 @@ typedef struct hub75_wall {
     bool inverse;
 } hub75_wall;
 
-/* NULL with an error if the wall is impossible or past a limit. */
+/* wall/create.c builds a wall. NULL with an error if it is impossible or past a limit. */
 hub75_wall *hub75_wall_create(const hub75_wall_params *params, hub75_error *error);
 void hub75_wall_destroy(hub75_wall *wall);
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The real scan-out thread takes frames, sleeps, wakes and stops while another thread uses it. */
-#include "backend/gpio.h"
 #include "base/util.h"
+#include "board/gpio.h"
 #include "check.h"
 #include "display/display.h"
 
@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #define SIDE 16
-#define PATIENCE_NS INT64_C(60000000000)
+#define TIMEOUT_NS INT64_C(60000000000)
 
 int main(void)
 {
@@ -27,7 +27,7 @@ int main(void)
     uint8_t codes[SIDE * SIDE];
     hub75_look look = HUB75_PLAIN_LOOK;
     hub75_display_stats stats = {0};
-    int64_t give_up = hub75_now_ns() + PATIENCE_NS;
+    int64_t give_up = hub75_now_ns() + TIMEOUT_NS;
     /* Every sleep overruns a little, so a stall shows that passes are being made. */
     for (int frame = 0; frame < 500 || !stats.longest_stall_ns; frame++) {
         memset(codes, frame % 5 ? frame : 0, sizeof codes);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Over random walls, clocks and brightness, the pins keep every limit and light never falls as the
  * code rises. */
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 #include "check.h"
 #include "sim/exposure.h"
 

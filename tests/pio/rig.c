@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-hub75_output_params usual_params(void)
+hub75_output_params default_params(void)
 {
     return (hub75_output_params){.row_blank_ns = 250, .limits = {.min_pulse_ns = 100}, .cpu = -1};
 }
@@ -20,12 +20,12 @@ const hub75_pinmap *pinmap_named(const char *name)
 static void advance(rig *self)
 {
     self->pulses++;
-    if (++self->pulse < self->dimmed.passes[self->pass].count)
+    if (++self->pulse < hub75_schedule_visit(&self->dimmed, self->pass, self->slot).count)
         return;
     self->pulse = 0;
-    if (++self->address < self->wall->addresses)
+    if (++self->slot < self->wall->addresses)
         return;
-    self->address = 0;
+    self->slot = 0;
     if (++self->pass < self->dimmed.pass_count)
         return;
     self->pass = 0;
@@ -41,18 +41,19 @@ static void check_flash(void *opaque, const hub75_flash *flash)
         return;
     }
     const hub75_schedule *schedule = &self->dimmed;
-    const hub75_pulse *pulse = &schedule->pulses[schedule->passes[self->pass].first + self->pulse];
+    const hub75_visit visit = hub75_schedule_visit(schedule, self->pass, self->slot);
+    const hub75_pulse *pulse = &schedule->pulses[visit.first + self->pulse];
     CHECK(flash->end - flash->start == hub75_schedule_ns(schedule, pulse->ticks),
           "%s: pulse %lld lasts %lld ns in place of %lld", self->name, (long long)self->pulses,
           (long long)(flash->end - flash->start),
           (long long)hub75_schedule_ns(schedule, pulse->ticks));
-    CHECK(flash->addresses == 1ULL << self->address, "%s: rows %llx in place of row %d", self->name,
-          (unsigned long long)flash->addresses, self->address);
-    const uint32_t *row = hub75_frame_row(&self->expected, self->address, pulse->plane);
+    CHECK(flash->addresses == 1ULL << visit.address, "%s: rows %llx in place of row %d", self->name,
+          (unsigned long long)flash->addresses, visit.address);
+    const uint32_t *row = hub75_frame_row(&self->expected, visit.address, pulse->plane);
     for (int x = 0; x < self->wall->wire_width; x++)
         CHECK(flash->columns[x] == (row[x] ^ hub75_dark_data(self->wall)), "%s: row %d, column %d",
-              self->name, self->address, x);
-    if (!self->pass && !self->address && !self->pulse &&
+              self->name, visit.address, x);
+    if (!self->pass && !self->slot && !self->pulse &&
         self->periods < HUB75_COUNT(self->period_starts))
         self->period_starts[self->periods] = flash->start;
     advance(self);

@@ -20,14 +20,14 @@ typedef struct rig {
     hub75_frame expected; /* the scene's planes, as GPIO words */
 
     hub75_model *model;
-    int pass, address, pulse; /* the one that is due */
+    int pass, slot, pulse; /* the one that is due */
     int64_t pulses, periods, period_starts[4];
     hub75_pins levels;
     bool ended;
 } rig;
 
 /* The sink's defaults, and no real-time priority. */
-hub75_output_params usual_params(void);
+hub75_output_params default_params(void);
 
 /* Ends the test if the back end refuses the wall. */
 rig *rig_create(const hub75_wall_params *wall, const hub75_output_params *params,

@@ -3,9 +3,9 @@
  */
 #include "standin.h"
 
-#include "backend/gpio.h"
 #include "base/system.h"
 #include "base/util.h"
+#include "board/gpio.h"
 #include "check.h"
 
 #include <errno.h>

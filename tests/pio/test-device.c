@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The back end against the stand-in for /dev/pio0. */
-#include "backend/guard.h"
 #include "base/system.h"
+#include "board/guard.h"
 #include "rig.h"
 #include "standin.h"
 
@@ -55,7 +55,7 @@ static void make_file(const char *name, off_t size)
 
 static rig *prepare(const char *map, int ports, standin_setup setup)
 {
-    hub75_output_params params = usual_params();
+    hub75_output_params params = default_params();
     params.limits = (hub75_limits){.depth = 6, .min_pulse_ns = 100, .row_visits = 2};
     rig *tested = rig_create(&(hub75_wall_params){16, 32, 1, ports, pinmap_named(map)}, &params, 1);
     make_file("/dev/pio0", 0);

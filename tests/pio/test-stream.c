@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define PATIENCE 10000000
+#define TIMEOUT_CYCLES 10000000
 #define PERIODS 2
 
 typedef struct run {
@@ -38,8 +38,8 @@ static void feed(void *user, const uint32_t *words, size_t count)
             self->stalls_while_lit += !(self->pio.levels & self->rig->wall->pins.oe);
             hub75_piosim_run(&self->pio, hub75_random(&self->seed) % (1U << pick(12)));
         }
-        CHECK(hub75_piosim_feed(&self->pio, 0, words + i, 1, HUB75_PIO_WORD_PS, PATIENCE), "%s",
-              self->rig->name);
+        CHECK(hub75_piosim_feed(&self->pio, 0, words + i, 1, HUB75_PIO_WORD_PS, TIMEOUT_CYCLES),
+              "%s", self->rig->name);
     }
 }
 
@@ -74,9 +74,9 @@ static run *play(rig *tested, uint32_t stall_one_in, unsigned input_lag)
     for (int pass = 0; pass < PERIODS * frame.schedule.pass_count; pass++)
         hub75_pio_stream_pass(&self.stream, &frame, pass % frame.schedule.pass_count);
     hub75_pio_stream_end(&self.stream);
-    CHECK(hub75_piosim_drain(&self.pio, 0, PATIENCE), "%s", tested->name);
+    CHECK(hub75_piosim_drain(&self.pio, 0, TIMEOUT_CYCLES), "%s", tested->name);
     hub75_frame_finish(&frame);
-    CHECK(tested->periods == PERIODS && !tested->pass && !tested->address, "%s: %lld pulses",
+    CHECK(tested->periods == PERIODS && !tested->pass && !tested->slot, "%s: %lld pulses",
           tested->name, (long long)tested->pulses);
     return &self;
 }
@@ -116,7 +116,7 @@ static bool check_wall(const hub75_wall_params *wall, const hub75_output_params 
 
 static void test_every_pin_map_row_type_and_chip(void)
 {
-    hub75_output_params params = usual_params();
+    hub75_output_params params = default_params();
     params.limits.depth = 3;
     for (const hub75_pinmap *map = hub75_pinmaps; map->name; map++) {
         if (strcmp(map->name, "classic-pi1") == 0)
@@ -161,7 +161,7 @@ static void test_random_walls_with_and_without_stalls(void)
         wall.rows = wall.row_type == HUB75_ROWS_DIRECT ? 8 : wall.rows;
         wall.panel_type = hub75_chips[pick(2) ? 0 : pick(HUB75_CHIP_TYPES)].name;
         wall.inverse = !pick(4);
-        hub75_output_params params = usual_params();
+        hub75_output_params params = default_params();
         params.pixel_clock_hz = clocks[pick(HUB75_COUNT(clocks))];
         params.row_blank_ns = blanks[pick(HUB75_COUNT(blanks))];
         params.limits = (hub75_limits){1 + pick(5), pulses[pick(HUB75_COUNT(pulses))],
@@ -178,7 +178,7 @@ static void test_random_walls_with_and_without_stalls(void)
 
 static void test_extreme_walls(void)
 {
-    hub75_output_params params = usual_params();
+    hub75_output_params params = default_params();
     params.limits.depth = 2;
     check_wall(&(hub75_wall_params){4, 8, 1, 1}, &params, 1, 0);
     check_wall(&(hub75_wall_params){8, 64, 64, 1, .panel_type = "FM6126A"}, &params, 1, 0);
@@ -190,7 +190,7 @@ static void test_extreme_walls(void)
 
 static void test_stalls_on_the_usual_panel(void)
 {
-    hub75_output_params params = usual_params();
+    hub75_output_params params = default_params();
     rig *tested = rig_create(&(hub75_wall_params){64, 64, 1, 1}, &params, 1);
     const run *done = play(tested, 20, 3);
     rig_end(tested, hub75_piosim_ns(&done->pio));

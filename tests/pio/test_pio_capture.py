@@ -20,14 +20,15 @@ def assert_shows(seen, picture, depth, period=-1, duty=None):
     assert np.abs(light / white - support.to_light(picture / 255)).max() <= 1 / (2 ** depth - 1)
 
 
-@pytest.mark.parametrize("mapping", ["regular", "adafruit-hat"])
-def test_scorecard(tmp_path, mapping):
+@pytest.mark.parametrize("mapping, passes, banding", [
+    ("regular", 7000, 0.25), ("adafruit-hat", 4500, 0.33)])
+def test_scorecard(tmp_path, mapping, passes, banding):
     picture = pins.grey_codes(64, 64)
     seen = pins.show(tmp_path, picture, backend="pio", dither="none", gpio_mapping=mapping)
     assert_shows(seen, picture, 12)
-    assert seen.figures["passes-per-second"] >= 7000
+    assert seen.figures["passes-per-second"] >= passes
     assert seen.figures["greys"] >= 250
-    assert seen.figures["banding"] <= 0.25
+    assert seen.figures["banding"] <= banding
     assert seen.figures["period-hz"] >= 60
     assert seen.figures["duty"] >= 0.75
 

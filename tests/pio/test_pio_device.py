@@ -71,7 +71,8 @@ def test_picture(tmp_path, board, driver):
     lit = np.random.default_rng(1).integers(0, 2, (16, 32, 3)).astype(bool)
     source = pins.raw_source(tmp_path, [lit.astype(np.uint8) * 255] * 5, "10/1")
     capture = tmp_path / "device.vcd"
-    support.launch(f"{source} ! {SINK}",
+    # The scan may stop after any pass, and with one visit a period that is always a whole period.
+    support.launch(f"{source} ! {SINK} row-visits=1",
                    env={**board, "PIO_DRIVER": driver, "PIO_CAPTURE": str(capture)})
     seen = pins.scope(capture, "--period", "whole", **WALL)
     assert not any(seen.faults.values()), seen.faults

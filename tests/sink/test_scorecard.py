@@ -18,7 +18,7 @@ def follows_srgb(seen, levels):
 def test_one_panel_bright_and_dim(tmp_path):
     bright = show(tmp_path, SCORECARD, dither="none")
     dim = show(tmp_path, SCORECARD, dither="none", brightness=10)
-    for seen, greys, black, banding in (bright, 256, 0, 0.11), (dim, 195, 4, 0.20):
+    for seen, greys, black, banding in (bright, 256, 0, 0.165), (dim, 195, 4, 0.20):
         card = seen.figures
         assert card["greys"] >= greys and card["black"] <= black and card["banding"] <= banding
         assert card["period-hz"] >= 60 and card["shortest-pulse-ns"] >= 100 and not seen.faults

@@ -13,6 +13,24 @@ static double clock_hz(const hub75_model_log *log)
     return log->shortest_clock_ns ? 1e9 / (double)log->shortest_clock_ns : 0;
 }
 
+static void print_steadiness(const char *name, double figure, const char *meaning)
+{
+    if (isnan(figure))
+        g_print("%-9s unknown: it needs grey areas, as from hub75testsrc pattern=greys with "
+                "dither=none\n",
+                name);
+    else
+        g_print("%-9s %.3f: %s; 0 is steady\n", name, figure, meaning);
+}
+
+static void set_number_or_null(JsonObject *object, const char *name, double value)
+{
+    if (isnan(value))
+        json_object_set_null_member(object, name);
+    else
+        json_object_set_double_member(object, name, value);
+}
+
 void scope_print_text(const hub75_analysis *result, const hub75_wall *wall)
 {
     const hub75_scorecard *card = &result->card;
@@ -26,7 +44,9 @@ void scope_print_text(const hub75_analysis *result, const hub75_wall *wall)
     g_print("duty      %.3f\n", card->duty);
     g_print("period    %.1f Hz%s\n", card->period_hz,
             result->repeats ? "" : " (the whole capture, taken as one)");
-    g_print("banding   %.3f\n", card->banding);
+    print_steadiness("flicker", card->steadiness.flicker, "how much a grey area pulses to the eye");
+    print_steadiness("bars", card->steadiness.bars, "how unevenly a camera sees a grey area");
+    g_print("banding   %.3f: how unevenly a camera sees one LED at 1/500 s\n", card->banding);
     g_print("passes    %.0f a second\n", card->passes_per_second);
     g_print("pulses    %" G_GINT64_FORMAT " to %" G_GINT64_FORMAT " ns\n", log->shortest_pulse_ns,
             log->longest_pulse_ns);
@@ -81,6 +101,8 @@ void scope_print_json(const hub75_analysis *result, const hub75_wall *wall)
         json_object_set_null_member(report, "black");
     json_object_set_double_member(report, "duty", card->duty);
     json_object_set_double_member(report, "period-hz", card->period_hz);
+    set_number_or_null(report, "flicker", card->steadiness.flicker);
+    set_number_or_null(report, "bars", card->steadiness.bars);
     json_object_set_double_member(report, "banding", card->banding);
     json_object_set_double_member(report, "passes-per-second", card->passes_per_second);
     json_object_set_int_member(report, "shortest-pulse-ns", log->shortest_pulse_ns);

@@ -9,7 +9,7 @@ typedef struct dpi_output {
     hub75_schedule full;
     hub75_frame frame;
     uint32_t *scratch;
-    hub75_dpi_screen *screen;
+    hub75_dpi_scanout *scanout;
     bool failed; /* the display is past waiting for */
 } dpi_output;
 
@@ -22,15 +22,15 @@ static bool dpi_plan(const hub75_output_params *params, hub75_schedule *schedule
 
 static bool present_rest(dpi_output *output, hub75_error *error)
 {
-    const hub75_dpi_buffer *buffer = hub75_dpi_screen_draft(output->screen, error);
+    const hub75_dpi_buffer *buffer = hub75_dpi_scanout_draft(output->scanout, error);
     if (buffer)
         hub75_dpi_lines_draw_rest(&output->lines, output->scratch, buffer);
-    return buffer && hub75_dpi_screen_present(output->screen, error);
+    return buffer && hub75_dpi_scanout_present(output->scanout, error);
 }
 
 static bool free_output(dpi_output *output, hub75_error *error)
 {
-    bool closed = hub75_dpi_screen_close(output->screen, error);
+    bool closed = hub75_dpi_scanout_close(output->scanout, error);
     hub75_frame_finish(&output->frame);
     free(output->scratch);
     free(output);
@@ -41,18 +41,18 @@ static bool free_output(dpi_output *output, hub75_error *error)
 static bool start(dpi_output *output, const hub75_output_params *params, hub75_error *error)
 {
     const hub75_wall *wall = params->wall;
-    const hub75_dpi_screen_params screen = hub75_dpi_wall_screen(params, &output->lines.mode);
-    output->scratch = calloc((size_t)screen.mode.width, sizeof(uint32_t));
+    const hub75_dpi_scanout_params scanout = hub75_dpi_wall_scanout(params, &output->lines.mode);
+    output->scratch = calloc((size_t)scanout.mode.width, sizeof(uint32_t));
     if (!output->scratch)
         return hub75_fail_memory(error);
-    output->screen = hub75_dpi_screen_open(&screen, error);
+    output->scanout = hub75_dpi_scanout_open(&scanout, error);
     /* The pins wait for the mode to be set, but a capture has the frame only this once. */
-    if (!output->screen || (!params->capture && !present_rest(output, error)))
+    if (!output->scanout || (!params->capture && !present_rest(output, error)))
         return false;
-    hub75_dpi_screen_connect(output->screen, wall->all_pins & ~wall->pins.oe);
-    if (!present_rest(output, error) || !hub75_dpi_screen_flush(output->screen, error))
+    hub75_dpi_scanout_connect(output->scanout, wall->all_pins & ~wall->pins.oe);
+    if (!present_rest(output, error) || !hub75_dpi_scanout_flush(output->scanout, error))
         return false;
-    hub75_dpi_screen_connect(output->screen, wall->all_pins);
+    hub75_dpi_scanout_connect(output->scanout, wall->all_pins);
     return true;
 }
 
@@ -79,7 +79,7 @@ static bool survive(dpi_output *output, bool working)
 {
     if (!working) {
         output->failed = true;
-        hub75_dpi_screen_connect(output->screen, 0);
+        hub75_dpi_scanout_connect(output->scanout, 0);
     }
     return working;
 }
@@ -93,16 +93,16 @@ static bool dpi_show(void *user, const hub75_scene *scene, hub75_error *error)
     fitted.schedule = &schedule;
     hub75_scene_encode(&fitted, &output->frame);
 
-    const hub75_dpi_buffer *buffer = hub75_dpi_screen_draft(output->screen, error);
+    const hub75_dpi_buffer *buffer = hub75_dpi_scanout_draft(output->scanout, error);
     if (buffer)
         hub75_dpi_lines_draw(&output->lines, &output->frame, count, output->scratch, buffer);
-    return survive(output, buffer && hub75_dpi_screen_present(output->screen, error));
+    return survive(output, buffer && hub75_dpi_scanout_present(output->scanout, error));
 }
 
 static bool dpi_poll(void *user, hub75_output_stats *stats, hub75_error *error)
 {
     dpi_output *output = user;
-    return survive(output, hub75_dpi_screen_check(output->screen, error));
+    return survive(output, hub75_dpi_scanout_check(output->scanout, error));
 }
 
 /* OE goes high at once, and then black is latched for whoever has the pins next. */
@@ -112,8 +112,8 @@ static bool dpi_close(void *user, hub75_error *error)
     const hub75_wall *wall = output->lines.wall;
     bool rested = true;
     if (!output->failed) {
-        hub75_dpi_screen_connect(output->screen, wall->all_pins & ~wall->pins.oe);
-        rested = present_rest(output, error) && hub75_dpi_screen_flush(output->screen, error);
+        hub75_dpi_scanout_connect(output->scanout, wall->all_pins & ~wall->pins.oe);
+        rested = present_rest(output, error) && hub75_dpi_scanout_flush(output->scanout, error);
     }
     return free_output(output, rested ? error : NULL) && rested;
 }

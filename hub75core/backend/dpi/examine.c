@@ -2,7 +2,7 @@
 /* What hub75-doctor says of backend=dpi. */
 #include "backend/dpi/kms.h"
 #include "backend/dpi/plan.h"
-#include "backend/gpio.h"
+#include "board/gpio.h"
 
 #include <stdio.h>
 
@@ -12,21 +12,21 @@ static void report(const hub75_findings *findings, const char *subject, bool goo
                      text);
 }
 
-static void examine_pins(const hub75_dpi_screen_params *screen, const hub75_findings *findings)
+static void examine_pins(const hub75_dpi_scanout_params *scanout, const hub75_findings *findings)
 {
     hub75_gpio gpio = {0};
     hub75_error error;
     bool usable =
-        hub75_gpio_open(&gpio, screen->board.soc == HUB75_SOC_BCM2712, NULL, true, &error) &&
-        hub75_gpio_check_free(&gpio, screen->pins | screen->inputs, &error);
+        hub75_gpio_open(&gpio, scanout->board.soc == HUB75_SOC_BCM2712, NULL, true, &error) &&
+        hub75_gpio_check_free(&gpio, scanout->pins | scanout->inputs, &error);
     hub75_gpio_close(&gpio);
     report(findings, "pins", usable, usable ? "They are free." : error.message);
 }
 
-static bool examine_card(const hub75_dpi_screen_params *screen, const hub75_findings *findings)
+static bool examine_card(const hub75_dpi_scanout_params *scanout, const hub75_findings *findings)
 {
     hub75_error error;
-    hub75_kms *kms = hub75_kms_open(screen->device, &error);
+    hub75_kms *kms = hub75_kms_open(scanout->device, &error);
     if (kms)
         snprintf(error.message, sizeof error.message, "%s has a DPI connector, and is free.",
                  hub75_kms_path(kms));
@@ -45,7 +45,7 @@ void hub75_dpi_examine(const hub75_output_params *params, const hub75_findings *
         report(findings, "mode", false, error.message);
         return;
     }
-    const hub75_dpi_screen_params screen = hub75_dpi_wall_screen(params, &lines.mode);
+    const hub75_dpi_scanout_params scanout = hub75_dpi_wall_scanout(params, &lines.mode);
     char text[768];
     snprintf(text, sizeof text, "%dx%d at %g MHz, %.1f frames a second; columns at %.3g MHz.",
              lines.mode.width, lines.mode.height, lines.mode.clock_khz / 1e3,
@@ -58,12 +58,12 @@ void hub75_dpi_examine(const hub75_output_params *params, const hub75_findings *
             findings->user, HUB75_VERDICT_ADVICE, "display",
             "These figures are for a Pi 5. For another model, run hub75-doctor on it.");
     } else if (hub75_dpi_check_board(&params->board, &error)) {
-        examine_pins(&screen, findings);
-        ready = examine_card(&screen, findings);
+        examine_pins(&scanout, findings);
+        ready = examine_card(&scanout, findings);
     } else {
         report(findings, "display", false, error.message);
     }
-    hub75_dpi_screen_set_up_text(&screen, text, sizeof text);
+    hub75_dpi_scanout_set_up_text(&scanout, text, sizeof text);
     findings->report(findings->user, ready ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE,
                      "config.txt", text);
 }

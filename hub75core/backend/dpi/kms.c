@@ -18,7 +18,7 @@
 #include <xf86drmMode.h>
 
 #define MAX_CARDS 16
-#define PATIENCE_NS 1000000000 /* on top of two frames */
+#define TIMEOUT_NS 1000000000 /* on top of two frames */
 #define BUSY_RETRY_NS 2000000
 
 typedef struct dumb_buffer {
@@ -284,7 +284,7 @@ static bool set_mode(hub75_kms *kms, uint32_t framebuffer, hub75_error *error)
 static bool flip(hub75_kms *kms, uint32_t framebuffer, hub75_error *error)
 {
     kms->deadline_ns =
-        hub75_now_ns() + PATIENCE_NS + (int64_t)(2e9 / hub75_dpi_frame_hz(&kms->mode));
+        hub75_now_ns() + TIMEOUT_NS + (int64_t)(2e9 / hub75_dpi_frame_hz(&kms->mode));
     /* The driver can stay busy with a flip for a moment after it has sent the event. */
     while (drmModePageFlip(kms->fd, kms->crtc, framebuffer, DRM_MODE_PAGE_FLIP_EVENT, kms) != 0) {
         if (errno != EBUSY || hub75_now_ns() > kms->deadline_ns)

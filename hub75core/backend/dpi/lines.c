@@ -286,12 +286,14 @@ static void walk_frame(walk *way, const hub75_schedule *schedule, const hub75_fr
 {
     set_up_chips(way);
     for (int index = 0; index < schedule->pass_count * way->lines->repeats; index++) {
-        const hub75_pass *pass = &schedule->passes[index % schedule->pass_count];
-        const hub75_pulse *first = schedule->pulses + pass->first;
-        for (int address = 0; address < way->lines->wall->addresses; address++)
-            for (const hub75_pulse *pulse = first; pulse < first + pass->count; pulse++)
-                show_row(way, frame ? hub75_frame_row(frame, address, pulse->plane) : NULL, address,
-                         pulse->ticks);
+        for (int slot = 0; slot < way->lines->wall->addresses; slot++) {
+            const hub75_visit visit =
+                hub75_schedule_visit(schedule, index % schedule->pass_count, slot);
+            const hub75_pulse *first = schedule->pulses + visit.first;
+            for (const hub75_pulse *pulse = first; pulse < first + visit.count; pulse++)
+                show_row(way, frame ? hub75_frame_row(frame, visit.address, pulse->plane) : NULL,
+                         visit.address, pulse->ticks);
+        }
     }
     darken(way);
     end_line(way);

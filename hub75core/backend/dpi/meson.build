@@ -8,7 +8,7 @@ if drm_dep.found()
     'lines.c',
     'mode.c',
     'plan.c',
-    'screen.c',
+    'scanout.c',
     '../../sim/dpiscan.c',
   )
   backends += 'dpi'

@@ -2,7 +2,7 @@
 /* What the display controller does to the pins, and what each Pi's can do. */
 #pragma once
 
-#include "backend/board.h"
+#include "board/board.h"
 #include "wall/pinmap.h"
 
 #include <stddef.h>

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#define USUAL_PIXEL_CLOCK_HZ 20000000
+#define DEFAULT_PIXEL_CLOCK_HZ 20000000
 #define SLOWEST_KHZ 1000 /* of RP1's own PLL */
 #define SOLVER_ROUNDS 8
 #define FITTING_ROUNDS 5
@@ -37,7 +37,7 @@ static bool check_pins(const hub75_wall *wall, hub75_error *error)
 static void choose_clock(const hub75_output_params *params, const hub75_dpi_limits *limits,
                          hub75_dpi_lines *lines)
 {
-    const int wanted = params->pixel_clock_hz ? params->pixel_clock_hz : USUAL_PIXEL_CLOCK_HZ;
+    const int wanted = params->pixel_clock_hz ? params->pixel_clock_hz : DEFAULT_PIXEL_CLOCK_HZ;
     const hub75_pace_params pace_params = {
         HUB75_MIN(wanted, hub75_chips[params->wall->chip].max_clock_hz), params->row_blank_ns};
     const int exact[] = {HUB75_MAX(pace_params.pixel_clock_hz / 500, SLOWEST_KHZ), 0};
@@ -88,8 +88,14 @@ static void adopt_period(hub75_schedule *schedule, const hub75_dpi_lines *lines)
         busy -= schedule->passes[i].rest;
     schedule->period = hub75_dpi_frame_ticks(&lines->mode) / lines->repeats;
     int64_t resting = HUB75_MAX(schedule->period - busy, 0);
+    /* The gap between frames comes in one piece, and is most of the flicker that remains. */
+    const int64_t frame_gap =
+        HUB75_MIN(resting, (int64_t)lines->mode.frame_gap *
+                               (lines->mode.width + lines->mode.line_gap) / lines->repeats);
+    resting -= frame_gap;
     for (int i = 0; i < passes; i++)
         schedule->passes[i].rest = (uint32_t)(resting * (i + 1) / passes - resting * i / passes);
+    schedule->passes[passes - 1].rest += (uint32_t)frame_gap;
 }
 
 /* The solver knows of the gaps only as a share of the time. That starts at the least that it can
@@ -152,28 +158,28 @@ int hub75_dpi_fit(const hub75_dpi_lines *lines, const hub75_schedule *full, doub
                   hub75_schedule *dimmed)
 {
     /* Dimming fills the period with finer pulses, and those may pack less well. */
-    hub75_schedule hurried = *full;
+    hub75_schedule shortened = *full;
     for (int round = 0; round < FITTING_ROUNDS; round++) {
         int count = hub75_dpi_lines_count(lines, dimmed);
         if (count <= lines->mode.height)
             return count;
-        hurried.period -= full->period / 128 << round;
-        hub75_schedule_dim(dimmed, &hurried, brightness);
+        shortened.period -= full->period / 128 << round;
+        hub75_schedule_dim(dimmed, &shortened, brightness);
     }
     *dimmed = *full;
     dimmed->white *= brightness;
     return lines->mode.height;
 }
 
-hub75_dpi_screen_params hub75_dpi_wall_screen(const hub75_output_params *params,
-                                              const hub75_dpi_mode *mode)
+hub75_dpi_scanout_params hub75_dpi_wall_scanout(const hub75_output_params *params,
+                                                const hub75_dpi_mode *mode)
 {
-    return (hub75_dpi_screen_params){.board = params->board,
-                                     .device = params->device,
-                                     .capture = params->capture,
-                                     .mode = *mode,
-                                     .pins = params->wall->all_pins,
-                                     .high = params->wall->pins.oe,
-                                     .inputs = params->wall->pins.bridged,
-                                     .wall = params->wall};
+    return (hub75_dpi_scanout_params){.board = params->board,
+                                      .device = params->device,
+                                      .capture = params->capture,
+                                      .mode = *mode,
+                                      .pins = params->wall->all_pins,
+                                      .high = params->wall->pins.oe,
+                                      .inputs = params->wall->pins.bridged,
+                                      .wall = params->wall};
 }

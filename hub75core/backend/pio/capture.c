@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Two seconds: no period is longer than one. */
-#define PATIENCE_CYCLES 400000000
+#define TIMEOUT_CYCLES 400000000
 
 struct hub75_pio_capture {
     hub75_piosim pio;
@@ -45,7 +45,7 @@ static void feed(void *user, const uint32_t *words, size_t count)
 {
     hub75_pio_capture *self = user;
     self->stuck = self->stuck || !hub75_piosim_feed(&self->pio, 0, words, count, HUB75_PIO_WORD_PS,
-                                                    PATIENCE_CYCLES);
+                                                    TIMEOUT_CYCLES);
 }
 
 static bool check_running(const hub75_pio_capture *self, hub75_error *error)
@@ -97,7 +97,7 @@ bool hub75_pio_capture_finish(hub75_pio_capture *self, hub75_error *error)
         return true;
     if (self->writer) {
         hub75_pio_stream_end(&self->stream);
-        self->stuck = self->stuck || !hub75_piosim_drain(&self->pio, 0, PATIENCE_CYCLES);
+        self->stuck = self->stuck || !hub75_piosim_drain(&self->pio, 0, TIMEOUT_CYCLES);
     }
     bool finished = hub75_vcd_close(self->writer, hub75_piosim_ns(&self->pio), error) &&
                     check_running(self, error);

@@ -2,23 +2,18 @@
 /* The thread that keeps /dev/pio0 fed. */
 #include "backend/pio/feeder.h"
 
-#include "backend/guard.h"
 #include "backend/pio/device.h"
 #include "backend/pio/pack.h"
-#include "backend/tally.h"
-#include "scan/handover.h"
-#include "scan/realtime.h"
+#include "backend/scanthread.h"
+#include "board/guard.h"
 
-#include <errno.h>
-#include <semaphore.h>
 #include <stdlib.h>
 
 /* For one buffer. Older drivers give up by themselves after a second. */
-#define PATIENCE_NS 2000000000
+#define TIMEOUT_NS 2000000000
 /* Longer than this between two looks at the thread, and our whole process was stopped. */
 #define LONGEST_LOOK_NS 200000000
 #define NAP_NS 1000000
-#define SLOW_SHARE 0.75
 
 typedef enum phase {
     STARTING,
@@ -31,8 +26,7 @@ struct hub75_pio_feeder {
     const hub75_log *log;
     hub75_gpio gpio;
     hub75_guard *guard;
-    hub75_realtime_thread thread;
-    bool running;
+    hub75_scan_thread scan;
 
     /* The thread's own until it has ENDED. */
     hub75_pio_device device;
@@ -41,16 +35,10 @@ struct hub75_pio_feeder {
     int64_t dry_at; /* when the machines will have used up what was sent; 0 while idle */
 
     /* Shared. */
-    hub75_handover handover;
-    sem_t wake;
-    atomic_bool stop, idle;
     atomic_int phase;
     atomic_uint buffers;
-    hub75_tally tally;
 
     /* The caller's own. */
-    bool showing_black, was_black, warned_slow;
-    hub75_output_stats stats;
     int64_t looked_at, stuck_ns;
     unsigned seen_buffers;
 };
@@ -62,7 +50,7 @@ static void send_buffer(void *user, const uint32_t *words, size_t count)
         return;
     int64_t now = hub75_now_ns();
     if (self->dry_at)
-        hub75_tally_stall(&self->tally, now - self->dry_at);
+        hub75_scan_thread_count_stall(&self->scan, now - self->dry_at);
     self->dry_at = HUB75_MAX(self->dry_at, now) +
                    hub75_schedule_ns(&self->plan->schedule, self->stream.now - self->stream.sent);
     hub75_pio_device_send(&self->device, words, count, &self->failure);
@@ -91,28 +79,23 @@ static bool check_timer(hub75_pio_feeder *self)
     return true;
 }
 
-static bool must_end(hub75_pio_feeder *self)
+static void wake(void *user)
 {
-    return self->failure.code || atomic_load(&self->stop);
-}
-
-/* Until the picture is black, or it is time to end. No lock, allocation or log call in here. */
-static void scan(hub75_pio_feeder *self)
-{
+    hub75_pio_feeder *self = user;
     self->dry_at = 0;
     hub75_pio_stream_begin(&self->stream);
-    for (int pass = 0; !must_end(self); pass++) {
-        const hub75_frame *frame = hub75_handover_take(&self->handover, NULL);
-        if (frame->black)
-            break;
-        if (pass >= frame->schedule.pass_count) {
-            pass = 0;
-            hub75_tally_add(&self->tally.periods);
-        }
-        hub75_pio_stream_pass(&self->stream, frame, pass);
-        hub75_tally_add(&self->tally.passes);
-    }
-    hub75_pio_stream_end(&self->stream);
+}
+
+static bool scan_pass(void *user, const hub75_frame *frame, int index)
+{
+    hub75_pio_feeder *self = user;
+    hub75_pio_stream_pass(&self->stream, frame, index);
+    return !self->failure.code;
+}
+
+static void darken(void *user)
+{
+    hub75_pio_stream_end(&((hub75_pio_feeder *)user)->stream);
 }
 
 static void *run(void *user)
@@ -123,12 +106,7 @@ static void *run(void *user)
     if (check_timer(self) &&
         hub75_pio_device_connect(&self->device, self->plan->wall->pins.oe, &self->failure)) {
         atomic_store(&self->phase, RUNNING);
-        for (scan(self); !must_end(self); scan(self)) {
-            atomic_store(&self->idle, true);
-            while (sem_wait(&self->wake) < 0 && errno == EINTR)
-                continue;
-            atomic_store(&self->idle, false);
-        }
+        hub75_scan_thread_loop(&self->scan, &(hub75_scan_steps){wake, scan_pass, darken}, self);
     }
     if (!self->failure.code)
         hub75_pio_device_drain(&self->device, &self->failure);
@@ -141,13 +119,13 @@ static bool is_stuck(hub75_pio_feeder *self)
 {
     int64_t now = hub75_now_ns();
     unsigned buffers = atomic_load(&self->buffers);
-    if (buffers != self->seen_buffers || atomic_load(&self->idle))
+    if (buffers != self->seen_buffers || atomic_load(&self->scan.asleep))
         self->stuck_ns = 0;
     else
         self->stuck_ns += HUB75_MIN(now - self->looked_at, LONGEST_LOOK_NS);
     self->seen_buffers = buffers;
     self->looked_at = now;
-    return self->stuck_ns > PATIENCE_NS;
+    return self->stuck_ns > TIMEOUT_NS;
 }
 
 /* Returns the phase that the thread is in by then, which is earlier if it is stuck. */
@@ -161,16 +139,14 @@ static phase await_phase(hub75_pio_feeder *self, phase wanted)
 /* Ends the thread, and takes the pins from the state machines before the kernel stops them. */
 static void stop(hub75_pio_feeder *self)
 {
-    if (self->running) {
-        atomic_store(&self->stop, true);
-        sem_post(&self->wake);
-        bool stuck = self->stuck_ns > PATIENCE_NS || await_phase(self, ENDED) != ENDED;
+    if (self->scan.running) {
+        hub75_scan_thread_ask_to_stop(&self->scan);
+        bool stuck = self->stuck_ns > TIMEOUT_NS || await_phase(self, ENDED) != ENDED;
         if (stuck)
-            pthread_cancel(self->thread.id);
-        pthread_join(self->thread.id, NULL);
+            pthread_cancel(self->scan.thread.id);
+        hub75_scan_thread_join(&self->scan);
         if (stuck && !self->failure.code)
             hub75_pio_device_fail_stuck(&self->device, &self->failure);
-        self->running = false;
     }
     if (self->guard)
         hub75_gpio_drive(&self->gpio, self->plan->wall->all_pins, self->plan->wall->pins.oe);
@@ -203,12 +179,9 @@ static bool take_pins(hub75_pio_feeder *self, const hub75_output_params *params,
 
 static bool start(hub75_pio_feeder *self, const hub75_output_params *params, hub75_error *error)
 {
-    self->running = hub75_realtime_start(&self->thread, run, self, params->cpu, params->priority,
-                                         &params->log, error);
-    if (!self->running)
+    if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
-    self->stats.realtime = self->thread.realtime;
-    self->tally.counted_at = self->looked_at = hub75_now_ns();
+    self->looked_at = hub75_now_ns();
     return await_phase(self, RUNNING) == RUNNING || stop_with_failure(self, error);
 }
 
@@ -222,10 +195,9 @@ hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
     }
     self->plan = plan;
     self->log = &params->log;
-    self->showing_black = self->was_black = true;
-    sem_init(&self->wake, 0, 0);
+    hub75_scan_thread_init(&self->scan);
     hub75_pio_stream_init(&self->stream, plan, send_buffer, self);
-    if (hub75_handover_init(&self->handover, plan->wall, &plan->schedule, error) &&
+    if (hub75_handover_init(&self->scan.handover, plan->wall, &plan->schedule, error) &&
         take_pins(self, params, error) && start(self, params, error))
         return self;
     hub75_pio_feeder_destroy(self);
@@ -240,38 +212,16 @@ void hub75_pio_feeder_destroy(hub75_pio_feeder *self)
     hub75_pio_device_close(&self->device);
     hub75_guard_stop(self->guard);
     hub75_gpio_close(&self->gpio);
-    hub75_handover_finish(&self->handover);
-    sem_destroy(&self->wake);
+    hub75_scan_thread_finish(&self->scan);
     free(self);
 }
 
 void hub75_pio_feeder_show(hub75_pio_feeder *self, const hub75_scene *scene)
 {
-    hub75_frame *frame = hub75_handover_draft(&self->handover);
+    hub75_frame *frame = hub75_handover_draft(&self->scan.handover);
     hub75_scene_encode(scene, frame);
     hub75_pio_pack(&self->plan->program, self->plan->wall, frame);
-    bool wakes = self->showing_black && !frame->black;
-    self->showing_black = frame->black;
-    self->was_black |= frame->black;
-    hub75_handover_publish(&self->handover);
-    if (wakes)
-        sem_post(&self->wake);
-}
-
-static void check_rate(hub75_pio_feeder *self, double seconds)
-{
-    double planned = hub75_schedule_hz(&self->plan->schedule);
-    /* The count may be one short, and a window as long as two had the process stopped in it. */
-    if (!self->was_black && !self->warned_slow && seconds < 2 &&
-        self->stats.periods_per_second * seconds + 1 < SLOW_SHARE * planned * seconds) {
-        self->warned_slow = true;
-        hub75_warn(self->log,
-                   "PIO is fed too slowly: the panels are refreshed %.0f times a second in place "
-                   "of %.0f, and are dimmer. Kernels before August 2025 have slower DMA; update, "
-                   "or lower pixel-clock.",
-                   self->stats.periods_per_second, planned);
-    }
-    self->was_black = self->showing_black;
+    hub75_scan_thread_publish(&self->scan);
 }
 
 bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hub75_error *error)
@@ -280,11 +230,14 @@ bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hu
         stop(self);
         return false;
     }
-    if (!self->running || atomic_load(&self->phase) == ENDED || is_stuck(self))
+    if (!self->scan.running || atomic_load(&self->phase) == ENDED || is_stuck(self))
         return stop_with_failure(self, error);
-    double seconds = hub75_tally_read(&self->tally, &self->stats);
-    if (seconds > 0)
-        check_rate(self, seconds);
-    *stats = self->stats;
+    const double planned = hub75_schedule_hz(&self->plan->schedule);
+    if (hub75_scan_thread_poll(&self->scan, planned, stats))
+        hub75_warn(self->log,
+                   "PIO is fed too slowly: the panels are refreshed %.0f times a second in place "
+                   "of %.0f, and are dimmer. Kernels before August 2025 have slower DMA; update, "
+                   "or lower pixel-clock.",
+                   stats->periods_per_second, planned);
     return true;
 }

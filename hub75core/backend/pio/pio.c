@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The Pi 5: two state machines of its RP1 make every edge, from a stream that DMA feeds them. */
-#include "backend/gpio.h"
 #include "backend/pio/capture.h"
 #include "backend/pio/device.h"
 #include "backend/pio/feeder.h"
+#include "board/gpio.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "base/util.h"
 
-#define USUAL_CLOCK_HZ 20000000
+#define DEFAULT_CLOCK_HZ 20000000
 #define HALF_CLOCK_PS 20000 /* the chips' shortest CLK high and CLK low */
 #define LARGEST_DIVIDER 65535
 #define LONGEST_COLUMN_TICKS (2LL * (HUB75_PIO_LONGEST_DELAY + 1))
@@ -70,7 +70,7 @@ static void choose_length_pins(hub75_pio_program *program, uint32_t colours)
 /* Returns the clock divider. */
 static int64_t choose_pace(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz)
 {
-    int clock_hz = pixel_clock_hz ? pixel_clock_hz : USUAL_CLOCK_HZ;
+    int clock_hz = pixel_clock_hz ? pixel_clock_hz : DEFAULT_CLOCK_HZ;
     int64_t column_ps =
         divide_up(1000000000000, HUB75_MIN(clock_hz, hub75_chips[wall->chip].max_clock_hz));
     column_ps = HUB75_MAX(column_ps, program->packed ? 2 * HALF_CLOCK_PS : HUB75_PIO_WORD_PS);

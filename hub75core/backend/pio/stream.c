@@ -10,8 +10,6 @@
 /* More than a row needs beside its columns: 64 serial address bits take 260. */
 #define ROW_COMMAND_WORDS 320
 #define FIFO_WORDS 16
-/* A second. The more often rows are visited, the less short exposures show bars. */
-#define WANTED_PASSES 7000
 #define COLUMNS_PER_PACKED_WORD 4
 
 static void put(hub75_pio_stream *stream, hub75_pio_command command, uint32_t operand,
@@ -198,8 +196,8 @@ static void put_row(hub75_pio_stream *stream, const uint32_t *row, int address, 
     if (pulse && pulse != stream->length) {
         tell_timer(stream, pulse - 1);
         stream->length = pulse;
+        stream->due += costs->length_change;
     }
-    /* A row that is late, as after telling the timer, is made up for by those that follow. */
     wait_for(stream, HUB75_MAX(plan->trail + wave->pad, stream->due - stream->now));
     wave->pulse = pulse;
     wave->pad = pad;
@@ -258,8 +256,6 @@ void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, i
 {
     const hub75_pio_plan *plan = stream->plan;
     const hub75_schedule *schedule = &frame->schedule;
-    const hub75_pulse *first = schedule->pulses + schedule->passes[index].first;
-    const hub75_pulse *end = first + schedule->passes[index].count;
 
     /* Every period keeps the time for the set-up, so that sending it causes no blink. */
     if (index == 0 && plan->setup_ticks) {
@@ -273,13 +269,16 @@ void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, i
     }
     /* Told afresh in each pass, so that a misread length does not last. */
     stream->length = 0;
-    for (int address = 0; address < plan->wall->addresses; address++) {
+    for (int slot = 0; slot < plan->wall->addresses; slot++) {
+        const hub75_visit visit = hub75_schedule_visit(schedule, index, slot);
+        const hub75_pulse *first = schedule->pulses + visit.first, *end = first + visit.count;
         for (const hub75_pulse *pulse = first; pulse < end; pulse++) {
-            if (index == schedule->pass_count - 1 && address == plan->wall->addresses - 1 &&
+            if (index == schedule->pass_count - 1 && slot == plan->wall->addresses - 1 &&
                 pulse == end - 1)
                 stream->due += schedule->tail;
-            put_row(stream, frame->black ? NULL : hub75_frame_row(frame, address, pulse->plane),
-                    address, pulse->ticks, schedule->pad);
+            put_row(stream,
+                    frame->black ? NULL : hub75_frame_row(frame, visit.address, pulse->plane),
+                    visit.address, pulse->ticks, schedule->pad);
         }
     }
 }
@@ -289,7 +288,7 @@ void hub75_pio_stream_end(hub75_pio_stream *stream)
     const hub75_costs *costs = &stream->plan->schedule.costs;
     darken(stream);
     /* The rest of the period, which lasts until the next pulse would have begun. */
-    wait_for(stream, costs->row_change + costs->per_period + stream->plan->length_ticks +
+    wait_for(stream, costs->row_change + costs->per_period + costs->length_change +
                          HUB75_PIO_FIRE_END_TICKS);
     stream->wave.levels = 0;
     hold(stream, 0);
@@ -323,8 +322,8 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
                            const hub75_output_params *params)
 {
     const hub75_pio_program *program = &plan->program;
-    hub75_costs costs = {
-        .tick_ps = program->tick_ps, .rows = plan->wall->addresses, .wanted_passes = WANTED_PASSES};
+    hub75_costs costs = {.tick_ps = program->tick_ps};
+    hub75_costs_set_rows(&costs, plan->wall);
     hub75_pio_stream_init(stream, plan, discard, NULL);
     costs.overlap = (int64_t)hub75_waveform_lit_columns(&stream->wave) * program->column_ticks +
                     HUB75_PIO_SHIFT_TICKS + 1 - HUB75_PIO_FIRE_END_TICKS;
@@ -342,11 +341,7 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
 
     int64_t start = stream->now;
     tell_timer(stream, 0);
-    plan->length_ticks = stream->now - start;
-    /* Unless a pass may hold several pulses, its rows share the cost of one length. */
-    bool one_pulse_a_pass = !costs.row_change && !params->limits.row_visits;
-    int64_t sharing = one_pulse_a_pass ? costs.rows : 1;
-    costs.gap += (plan->length_ticks + sharing - 1) / sharing;
+    costs.length_change = stream->now - start;
 
     start = stream->now;
     set_up_chips(stream);

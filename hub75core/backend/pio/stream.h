@@ -14,8 +14,8 @@ typedef struct hub75_pio_plan {
     const hub75_wall *wall;
     hub75_pio_program program;
     int64_t lead, trail; /* the least ticks of waiting before and after the row change and latch */
-    int64_t setup_ticks, length_ticks; /* to set the chips up; to tell the timer a length */
-    hub75_schedule schedule;           /* for full brightness */
+    int64_t setup_ticks; /* to set the chips up */
+    hub75_schedule schedule; /* for full brightness */
 } hub75_pio_plan;
 
 bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params,

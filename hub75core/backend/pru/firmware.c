@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define USUAL_DEVICE "/dev/rpmsg_pru30"
+#define DEFAULT_DEVICE "/dev/rpmsg_pru30"
 #define MEMORY_DEVICE "/dev/mem"
 #define GREETING "wakeup"
 #define LONGEST_MESSAGE 512
@@ -31,7 +31,7 @@
 
 const char *hub75_pru_device(const char *device, char buffer[PATH_MAX])
 {
-    return device ? device : hub75_system_path(USUAL_DEVICE, buffer);
+    return device ? device : hub75_system_path(DEFAULT_DEVICE, buffer);
 }
 
 static bool fail_to_open(const char *path, int cause, const char *if_missing, hub75_error *error)
@@ -57,7 +57,7 @@ bool hub75_pru_check_access(const char *device, hub75_error *error)
         return fail_to_open(path, errno, "backend=pru needs a BeagleBone. " START_FIRMWARE, error);
     if (!S_ISCHR(status.st_mode))
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
-                          "%s is not an rpmsg device. Name one such as " USUAL_DEVICE
+                          "%s is not an rpmsg device. Name one such as " DEFAULT_DEVICE
                           ", or use capture to write a file.",
                           path);
     path = hub75_system_path(MEMORY_DEVICE, buffer);

@@ -61,9 +61,12 @@ static bool pru_plan(const hub75_output_params *params, hub75_schedule *schedule
         .pulse_count = pulses,
         .pass_count = pulses,
     };
+    for (int row = 0; row < HUB75_PRU_SCANS; row++)
+        schedule->addresses[row] = schedule->costs.row_order[row] = (uint8_t)row;
     for (int i = 0; i < pulses; i++) {
         schedule->pulses[i] = (hub75_pulse){1, (uint8_t)(depth - 1 - __builtin_ctz(i + 1))};
-        schedule->passes[i] = (hub75_pass){.first = (uint16_t)i, .count = 1};
+        schedule->visits[i] = (hub75_visit){.first = (uint16_t)i, .count = 1};
+        schedule->passes[i].ticks = HUB75_PRU_SCANS;
     }
     return true;
 }

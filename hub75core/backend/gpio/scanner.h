@@ -2,7 +2,7 @@
 /* The real-time thread that drives the pins for rio and bcm. */
 #pragma once
 
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 
 /* Thread-safety: unsafe. */
 typedef struct hub75_scanner hub75_scanner;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Who else has a pin. Register writes bypass the kernel, which would never tell us. */
-#include "backend/gpio.h"
 #include "base/system.h"
 #include "base/util.h"
+#include "board/gpio.h"
 
 #include <glob.h>
 #include <stdio.h>

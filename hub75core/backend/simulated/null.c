@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The back end that encodes, and shows nothing. */
-#include "backend/null.h"
+#include "backend/simulated/null.h"
 
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 /* The waveform of rio or bcm, written to a capture. */
 #pragma once
 
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 
 /* Thread-safety: unsafe. */
 typedef struct hub75_recording hub75_recording;

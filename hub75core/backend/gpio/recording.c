@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The waveform of rio or bcm, written to a capture. */
-#include "backend/recording.h"
+#include "backend/gpio/recording.h"
 
 #include "sim/vcdwriter.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The Pi 0 to 4: stores to the set and clear registers of the BCM283x and BCM2711. */
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 
 /* Pins fall in the first half of a change's stores and rise in the second; each half has one store
  * for each bank. */
@@ -37,9 +37,7 @@ BCM_BUS(recorded_wide, 2, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_g
 
 const hub75_store_chip hub75_bcm_chip = {
     /* Stores leave these chips unevenly, so there is more margin than on a Pi 5. */
-    .usual_clock_hz = 12500000,     .nominal_tick_ps = 8000, /* a Pi 3 */
+    .default_clock_hz = 12500000,   .nominal_tick_ps = 8000, /* a Pi 3 */
     .idle_register = HUB75_BCM_CLR, .readable_register = HUB75_BCM_LEVEL,
     .real = {&real, &real_wide},    .recorded = {&recorded, &recorded_wide},
 };
-
-HUB75_STORES_BACKEND(bcm);

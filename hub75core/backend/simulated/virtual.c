@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The back end that shows the simulated wall in the terminal. */
-#include "backend/null.h"
-#include "backend/simulator.h"
+#include "backend/simulated/null.h"
+#include "backend/simulated/simulator.h"
 #include "base/util.h"
 #include "scan/handover.h"
 #include "scan/realtime.h"

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-
-#include "wall/wall.h"
-
+/* Builds a wall from its settings: lays the panels out, chooses pins, and applies the mappers. */
 #include "base/util.h"
 #include "wall/mapper.h"
+#include "wall/wall.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -126,15 +126,34 @@ static bool choose_pins(hub75_wall *wall, const hub75_pinmap *map, hub75_error *
     return true;
 }
 
+/* A multiplexing may deal the addresses out to a panel's rows in any order. */
+static void order_rows(hub75_wall *wall)
+{
+    const hub75_panel_layout *layout = &wall->layout;
+    int top[HUB75_MAX_ADDRESSES];
+    for (int address = 0; address < wall->addresses; address++)
+        top[address] = INT_MAX;
+    for (int i = 0; i < layout->wire_width * layout->wire_height; i++) {
+        const hub75_point pixel = layout->pixels[i];
+        int *own = &top[i / layout->wire_width % wall->addresses];
+        if (pixel.x >= 0)
+            *own = HUB75_MIN(*own, pixel.x * layout->height + pixel.y);
+    }
+    for (int address = 0; address < wall->addresses; address++)
+        for (int other = 0; other < wall->addresses; other++)
+            wall->row_order[address] +=
+                top[other] < top[address] || (top[other] == top[address] && other < address);
+}
+
 static bool describe_panels(hub75_wall *wall, const hub75_wall_params *params, hub75_error *error)
 {
-    hub75_wall_panel usual = {.gain = {1, 1, 1}};
+    hub75_wall_panel common = {.gain = {1, 1, 1}};
     if (!hub75_rgb_sequence_parse(params->rgb_sequence ? params->rgb_sequence : "RGB",
-                                  usual.colours, error))
+                                  common.colours, error))
         return false;
     for (int port = 0; port < wall->ports; port++)
         for (int slot = 0; slot < wall->chain; slot++)
-            wall->panels[port][slot] = usual;
+            wall->panels[port][slot] = common;
 
     for (int i = 0; i < params->panel_count; i++) {
         const hub75_panel_setting *setting = &params->panels[i];
@@ -182,8 +201,10 @@ hub75_wall *hub75_wall_create(const hub75_wall_params *params, hub75_error *erro
     wall->inverse = params->inverse;
     if (lay_out(wall, params, error) && choose_pins(wall, map, error) &&
         choose_chip(wall, params->panel_type, error) && describe_panels(wall, params, error) &&
-        hub75_mapper_apply(wall, params->pixel_mapper, error))
+        hub75_mapper_apply(wall, params->pixel_mapper, error)) {
+        order_rows(wall);
         return wall;
+    }
     hub75_wall_destroy(wall);
     return NULL;
 }

@@ -5,7 +5,7 @@
 #include "backend/dpi/mode.h"
 #include "wall/wall.h"
 
-typedef struct hub75_dpi_screen_params {
+typedef struct hub75_dpi_scanout_params {
     hub75_board board;
     const char *device;  /* NULL: search */
     const char *capture; /* unless NULL, write this file and touch no hardware */
@@ -14,35 +14,36 @@ typedef struct hub75_dpi_screen_params {
     hub75_pins high;        /* those that rest high; the others rest low */
     hub75_pins inputs;      /* further pins, which must not be driven */
     const hub75_wall *wall; /* the panels on the pins; NULL for other LEDs */
-} hub75_dpi_screen_params;
+} hub75_dpi_scanout_params;
 
 /* Thread-safety: unsafe. */
-typedef struct hub75_dpi_screen hub75_dpi_screen;
+typedef struct hub75_dpi_scanout hub75_dpi_scanout;
 
 /* Puts the pins at rest, where they also return if the process dies. */
-hub75_dpi_screen *hub75_dpi_screen_open(const hub75_dpi_screen_params *params, hub75_error *error);
+hub75_dpi_scanout *hub75_dpi_scanout_open(const hub75_dpi_scanout_params *params,
+                                          hub75_error *error);
 
 /* Puts the pins at rest, and frees the display even if that fails. Takes NULL. */
-bool hub75_dpi_screen_close(hub75_dpi_screen *screen, hub75_error *error);
+bool hub75_dpi_scanout_close(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* A buffer to fill completely, and then to present. Waits for up to a frame. NULL on failure. */
-const hub75_dpi_buffer *hub75_dpi_screen_draft(hub75_dpi_screen *screen, hub75_error *error);
+const hub75_dpi_buffer *hub75_dpi_scanout_draft(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* The draft repeats from the next frame on. A capture gets it once. */
-bool hub75_dpi_screen_present(hub75_dpi_screen *screen, hub75_error *error);
+bool hub75_dpi_scanout_present(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* Waits until the pins have carried the whole of the frame that was presented last. */
-bool hub75_dpi_screen_flush(hub75_dpi_screen *screen, hub75_error *error);
+bool hub75_dpi_scanout_flush(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* From now on `pins` follow the frames, and the others rest. Where they are handed over in the
  * middle of a frame, its first part is lost. */
-void hub75_dpi_screen_connect(hub75_dpi_screen *screen, hub75_pins pins);
+void hub75_dpi_scanout_connect(hub75_dpi_scanout *scanout, hub75_pins pins);
 
 /* False if the display or the guard has stopped working. Does not wait. */
-bool hub75_dpi_screen_check(hub75_dpi_screen *screen, hub75_error *error);
+bool hub75_dpi_scanout_check(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* How to install the overlay, with the lines for config.txt. */
-void hub75_dpi_screen_set_up_text(const hub75_dpi_screen_params *params, char *text, size_t size);
+void hub75_dpi_scanout_set_up_text(const hub75_dpi_scanout_params *params, char *text, size_t size);
 
 /* Refuses a machine that has no DPI that we know of. */
 bool hub75_dpi_check_board(const hub75_board *board, hub75_error *error);

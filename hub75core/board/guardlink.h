@@ -2,7 +2,7 @@
 /* What passes between a back end and its guard process. */
 #pragma once
 
-#include "backend/guard.h"
+#include "board/guard.h"
 
 /* The guard starts with these descriptors open. */
 enum {
@@ -16,7 +16,7 @@ enum {
 typedef struct hub75_guard_orders {
     hub75_pins high, low;
     uint32_t rp1, register_bytes;
-    hub75_vigil vigil;
+    hub75_watchdog watchdog;
 
     /* For latching black. `columns` is set last, and is 0 while there are no panels. */
     hub75_pins clk, lat, data, dark_data;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The Pi 5: stores to the registered I/O of its RP1, over PCIe. */
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 
 /* A store to plain OUT would set other people's pins too. The XOR alias moves ours both ways in
  * one store, and the waveform's anchor mends the damage if somebody else has moved one. */
@@ -31,12 +31,10 @@ RIO_BUS(recorded, hub75_gpiochip_store_rp1, hub75_gpiochip_wait, hub75_gpiochip_
 
 const hub75_store_chip hub75_rio_chip = {
     .rp1 = true,
-    .usual_clock_hz = 20000000,
+    .default_clock_hz = 20000000,
     .nominal_tick_ps = 25000,
     .idle_register = HUB75_RP1_OUT_XOR,
     .readable_register = HUB75_RP1_OUT,
     .real = {&real},
     .recorded = {&recorded},
 };
-
-HUB75_STORES_BACKEND(rio);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A Pi's GPIO registers, mapped from /dev/gpiomem or /dev/gpiomem0. */
-#include "backend/gpio.h"
+#include "board/gpio.h"
 
 #include "base/system.h"
 

@@ -1,15 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The real-time thread that drives the pins for rio and bcm. */
-#include "backend/scanner.h"
+#include "backend/gpio/scanner.h"
 
-#include "backend/guard.h"
-#include "backend/tally.h"
+#include "backend/scanthread.h"
 #include "base/system.h"
-#include "scan/handover.h"
-#include "scan/realtime.h"
+#include "board/guard.h"
 
-#include <errno.h>
-#include <semaphore.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -17,7 +13,7 @@
 #define MEASURED_STORES 8192
 #define MEASURING_NS 30000000
 /* Raspberry Pi OS has the governor look at the load only ten times a second. */
-#define GOVERNOR_PATIENCE_NS 500000000
+#define GOVERNOR_TIMEOUT_NS 500000000
 #define BREATH_NS 100000 /* RLIMIT_RTTIME kills a thread that never blocks */
 
 struct hub75_scanner {
@@ -25,29 +21,14 @@ struct hub75_scanner {
     const hub75_waveform_ops *ops;
     hub75_gpio gpio;
     hub75_guard *guard;
-    hub75_realtime_thread thread;
-    bool running;
+    hub75_scan_thread scan;
+    sem_t measured, planned; /* the thread measures the bus, and then waits for the schedule */
 
-    /* The thread's own, once it has been woken for the first time. */
+    /* The thread's own, once the schedule is planned. */
     hub75_register_port port;
     hub75_waveform wave;
-
-    /* Shared. */
-    hub75_handover handover;
-    sem_t measured, wake;
-    atomic_bool stop;
-    hub75_tally tally;
-
-    /* The caller's own. */
-    bool showing_black;
-    hub75_output_stats stats;
+    int64_t pass_started;
 };
-
-static void wait_for(sem_t *semaphore)
-{
-    while (sem_wait(semaphore) < 0 && errno == EINTR)
-        continue;
-}
 
 /* The quickest burst counts: padding for it keeps the clock below its limit at all times. */
 static int64_t quickest_burst_ns(hub75_scanner *self)
@@ -67,7 +48,7 @@ static int64_t quickest_burst_ns(hub75_scanner *self)
  * the governor raise it, and the last round is begun at full speed. */
 static int64_t measure_tick_ps(hub75_scanner *self)
 {
-    int64_t quickest = INT64_MAX, end = hub75_now_ns() + GOVERNOR_PATIENCE_NS;
+    int64_t quickest = INT64_MAX, end = hub75_now_ns() + GOVERNOR_TIMEOUT_NS;
     for (bool last = false; !last;) {
         last = !hub75_system_is_slowed() || hub75_now_ns() >= end;
         int64_t taken = quickest_burst_ns(self);
@@ -80,50 +61,47 @@ static int64_t measure_tick_ps(hub75_scanner *self)
     return self->chip->rp1 && llabs(tick_ps - nominal) < nominal / 25 ? nominal : tick_ps;
 }
 
-/* Until the picture is black, or it is time to stop. No lock, allocation or log call in here. */
-static void scan(hub75_scanner *self)
+static void wake(void *user)
 {
-    int64_t started = hub75_now_ns();
-    for (int pass = 0; !atomic_load_explicit(&self->stop, memory_order_relaxed); pass++) {
-        const hub75_frame *frame = hub75_handover_take(&self->handover, NULL);
-        const hub75_schedule *schedule = &frame->schedule;
-        if (frame->black)
-            return;
-        if (pass >= schedule->pass_count) {
-            pass = 0;
-            hub75_tally_add(&self->tally.periods);
-        }
-        self->ops->pass(&self->wave, frame, pass);
-        hub75_tally_add(&self->tally.passes);
+    hub75_scanner *self = user;
+    atomic_store(&hub75_guard_watchdog(self->guard)->watched, 1);
+    self->wave.periods = 0; /* the panels may have lost power during the black */
+    self->pass_started = hub75_now_ns();
+}
 
-        int64_t now = hub75_now_ns();
-        int64_t planned = hub75_schedule_ns(schedule, hub75_schedule_pass_ticks(schedule, pass));
-        hub75_tally_stall(&self->tally, now - started - planned);
-        started = now;
-    }
+static bool scan_pass(void *user, const hub75_frame *frame, int index)
+{
+    hub75_scanner *self = user;
+    const hub75_schedule *schedule = &frame->schedule;
+    self->ops->pass(&self->wave, frame, index);
+    int64_t now = hub75_now_ns();
+    int64_t planned =
+        hub75_schedule_ns(schedule, schedule->passes[index].ticks + schedule->passes[index].rest);
+    hub75_scan_thread_count_stall(&self->scan, now - self->pass_started - planned);
+    self->pass_started = now;
+    return true;
+}
+
+static void darken(void *user)
+{
+    hub75_scanner *self = user;
+    self->ops->darken(&self->wave);
+    hub75_real_flush(&self->port);
+    atomic_store(&hub75_guard_watchdog(self->guard)->watched, 0);
 }
 
 static void *run(void *user)
 {
+    static const hub75_scan_steps steps = {wake, scan_pass, darken};
     hub75_scanner *self = user;
-    hub75_vigil *vigil = hub75_guard_vigil(self->guard);
     prctl(PR_SET_TIMERSLACK, 1UL); /* or an ordinary thread's rests would be 50 us longer */
     self->port.tick_ps = measure_tick_ps(self);
     sem_post(&self->measured);
-    wait_for(&self->wake);
+    hub75_semaphore_wait(&self->planned);
     if (!self->wave.wall)
         return NULL;
-
     self->ops->begin(&self->wave);
-    while (!atomic_load(&self->stop)) {
-        atomic_store(&vigil->watched, 1);
-        self->wave.periods = 0; /* the panels may have lost power during the black */
-        scan(self);
-        self->ops->darken(&self->wave);
-        hub75_real_flush(&self->port);
-        atomic_store(&vigil->watched, 0);
-        wait_for(&self->wake);
-    }
+    hub75_scan_thread_loop(&self->scan, &steps, self);
     return NULL;
 }
 
@@ -147,29 +125,26 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
 static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_schedule *schedule,
                   hub75_error *error)
 {
-    self->running = hub75_realtime_start(&self->thread, run, self, params->cpu, params->priority,
-                                         &params->log, error);
-    if (!self->running)
+    if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
-    wait_for(&self->measured);
+    hub75_semaphore_wait(&self->measured);
 
     /* Resting for longer than the kernel would stop us keeps it from ever doing so. */
-    double throttled = self->thread.realtime ? hub75_system_claimed_share(self->thread.core) : 0;
+    double throttled =
+        self->scan.thread.realtime ? hub75_system_claimed_share(self->scan.thread.core) : 0;
     double rest_share = HUB75_CLAMP(throttled + 0.015, HUB75_REST_SHARE, 0.9);
     hub75_pace pace;
     if (!hub75_stores_solve(self->chip, params, self->port.tick_ps, rest_share, &pace, schedule,
                             error) ||
-        !hub75_handover_init(&self->handover, params->wall, schedule, error))
+        !hub75_handover_init(&self->scan.handover, params->wall, schedule, error))
         return false;
-    for (int i = 0; i < HUB75_COUNT(self->handover.frames); i++)
-        mlock(self->handover.frames[i].words, self->handover.frames[i].bytes); /* where allowed */
+    for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
+        mlock(self->scan.handover.frames[i].words,
+              self->scan.handover.frames[i].bytes); /* where allowed */
 
     self->ops = self->chip->real[hub75_wall_banks(params->wall) - 1];
     self->wave = hub75_waveform_init(params->wall, &pace, &self->port);
-    self->wave.heartbeat = &hub75_guard_vigil(self->guard)->heartbeat;
-    self->stats.realtime = self->thread.realtime;
-    self->tally.counted_at = hub75_now_ns();
-    sem_post(&self->wake);
+    self->wave.heartbeat = &hub75_guard_watchdog(self->guard)->heartbeat;
     return true;
 }
 
@@ -182,59 +157,45 @@ hub75_scanner *hub75_scanner_create(const hub75_store_chip *chip, const hub75_ou
         return NULL;
     }
     self->chip = chip;
-    self->showing_black = true;
+    hub75_scan_thread_init(&self->scan);
     sem_init(&self->measured, 0, 0);
-    sem_init(&self->wake, 0, 0);
-    if (take_pins(self, params, error) && start(self, params, schedule, error))
+    sem_init(&self->planned, 0, 0);
+    bool started = take_pins(self, params, error) && start(self, params, schedule, error);
+    sem_post(&self->planned);
+    if (started)
         return self;
     hub75_scanner_destroy(self);
     return NULL;
-}
-
-static void stop_thread(hub75_scanner *self)
-{
-    if (!self->running)
-        return;
-    atomic_store(&self->stop, true);
-    sem_post(&self->wake);
-    pthread_join(self->thread.id, NULL);
-    self->running = false;
 }
 
 void hub75_scanner_destroy(hub75_scanner *self)
 {
     if (!self)
         return;
-    stop_thread(self);
+    hub75_scan_thread_join(&self->scan);
     hub75_guard_stop(self->guard);
     hub75_gpio_close(&self->gpio);
-    for (int i = 0; i < HUB75_COUNT(self->handover.frames); i++)
-        munlock(self->handover.frames[i].words, self->handover.frames[i].bytes);
-    hub75_handover_finish(&self->handover);
+    for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
+        munlock(self->scan.handover.frames[i].words, self->scan.handover.frames[i].bytes);
+    hub75_scan_thread_finish(&self->scan);
     sem_destroy(&self->measured);
-    sem_destroy(&self->wake);
+    sem_destroy(&self->planned);
     free(self);
 }
 
 void hub75_scanner_show(hub75_scanner *self, const hub75_scene *scene)
 {
-    hub75_frame *frame = hub75_handover_draft(&self->handover);
-    hub75_scene_encode(scene, frame);
-    bool wakes = self->showing_black && !frame->black;
-    self->showing_black = frame->black;
-    hub75_handover_publish(&self->handover);
-    if (wakes)
-        sem_post(&self->wake);
+    hub75_scene_encode(scene, hub75_handover_draft(&self->scan.handover));
+    hub75_scan_thread_publish(&self->scan);
 }
 
 bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_error *error)
 {
     if (!hub75_guard_check(self->guard, error)) {
-        stop_thread(self);
+        hub75_scan_thread_join(&self->scan);
         hub75_gpio_drive(&self->gpio, self->wave.wall->pins.oe, self->wave.wall->pins.oe);
         return false;
     }
-    hub75_tally_read(&self->tally, &self->stats);
-    *stats = self->stats;
+    hub75_scan_thread_poll(&self->scan, 0, stats);
     return true;
 }

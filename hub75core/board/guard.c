@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Starts and ends the guard process, which is tools/hub75-guard.c. */
-#include "backend/guardlink.h"
+#include "board/guardlink.h"
 #include "config.h"
 #include "scan/frame.h"
 
@@ -185,7 +185,7 @@ bool hub75_guard_check(hub75_guard *guard, hub75_error *error)
                       "they are not driven without it. Start the pipeline again.");
 }
 
-hub75_vigil *hub75_guard_vigil(hub75_guard *guard)
+hub75_watchdog *hub75_guard_watchdog(hub75_guard *guard)
 {
-    return &guard->orders->vigil;
+    return &guard->orders->watchdog;
 }

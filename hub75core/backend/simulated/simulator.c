@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The real waveform, wired to the panel model. */
-#include "backend/simulator.h"
+#include "backend/simulated/simulator.h"
 
-#include "backend/stores.h"
+#include "backend/gpio/stores.h"
 #include "sim/exposure.h"
 #include "sim/model.h"
 

@@ -2,8 +2,8 @@
 /* A Pi's GPIO registers, mapped from /dev/gpiomem or /dev/gpiomem0. */
 #pragma once
 
-#include "backend/board.h"
 #include "base/error.h"
+#include "board/board.h"
 #include "wall/pinmap.h"
 
 #include <stddef.h>

@@ -2,7 +2,7 @@
 /* A process that darkens the panels when ours stops or dies. */
 #pragma once
 
-#include "backend/gpio.h"
+#include "board/gpio.h"
 #include "wall/wall.h"
 
 #include <stdatomic.h>
@@ -31,12 +31,12 @@ void hub75_guard_stop(hub75_guard *guard);
 bool hub75_guard_check(hub75_guard *guard, hub75_error *error);
 
 /* Memory that both processes see. Any one thread may use it, with no system call. */
-typedef struct hub75_vigil {
+typedef struct hub75_watchdog {
     atomic_uint watched;   /* set it while the panels may be lit; it starts at 0 */
     atomic_uint heartbeat; /* must then change at least every HUB75_HEARTBEAT_MS */
     atomic_uint trips;     /* the guard advances it each time that it has darkened the pins */
-} hub75_vigil;
+} hub75_watchdog;
 
 #define HUB75_HEARTBEAT_MS 30
 
-hub75_vigil *hub75_guard_vigil(hub75_guard *guard);
+hub75_watchdog *hub75_guard_watchdog(hub75_guard *guard);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Which Raspberry Pi this is. */
-#include "backend/board.h"
+#include "board/board.h"
 
 #include "base/system.h"
 #include "base/util.h"

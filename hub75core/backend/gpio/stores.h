@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Back ends in which the processor makes every edge with a store to a GPIO register. */
+#pragma once
+
+#include "backend/backend.h"
+#include "board/gpio.h"
+#include "scan/waveform.h"
+#include "sim/gpiochip.h"
+
+/* The `port` of a waveform that drives real registers. A recorded one has a hub75_gpiochip. */
+typedef struct hub75_register_port {
+    volatile uint32_t *registers;
+    size_t readable; /* offset of a register that may be read at any time */
+    int64_t tick_ps;
+} hub75_register_port;
+
+HUB75_INLINE void hub75_real_store(void *port, size_t offset, uint32_t value)
+{
+    ((hub75_register_port *)port)->registers[offset / sizeof(uint32_t)] = value;
+}
+
+/* Stores of 0 to a register for which that changes nothing. */
+HUB75_INLINE void hub75_real_idle(void *port, size_t offset, uint32_t ticks)
+{
+    volatile uint32_t *word = ((hub75_register_port *)port)->registers + offset / sizeof(uint32_t);
+    while (ticks--)
+        *word = 0;
+}
+
+/* Stores are posted, and a read returns only when they have all arrived. */
+static inline void hub75_real_flush(const hub75_register_port *port)
+{
+    (void)port->registers[port->readable / sizeof(uint32_t)];
+}
+
+static inline void hub75_real_rest(void *port, uint32_t ticks)
+{
+    hub75_real_flush(port);
+    hub75_sleep_ns(ticks * ((hub75_register_port *)port)->tick_ps / 1000);
+}
+
+/* One kind of GPIO block. The waveforms are indexed by the wall's banks less one. */
+typedef struct hub75_store_chip {
+    bool rp1;
+    int default_clock_hz;
+    int64_t nominal_tick_ps; /* for plans and captures; the real one is measured */
+    size_t idle_register, readable_register;
+    const hub75_waveform_ops *real[2], *recorded[2];
+} hub75_store_chip;
+
+extern const hub75_store_chip hub75_rio_chip, hub75_bcm_chip;
+
+/* The chip that simulations use: RP1, unless the wall has more pins. */
+static inline const hub75_store_chip *hub75_simulated_chip(const hub75_wall *wall)
+{
+    return wall->all_pins & ~HUB75_RP1_PINS ? &hub75_bcm_chip : &hub75_rio_chip;
+}
+
+/* The share of a period that is given away, where the kernel asks for no more. */
+#define HUB75_REST_SHARE 0.02
+
+/* Pace and schedule for stores that take `tick_ps`. */
+bool hub75_stores_solve(const hub75_store_chip *chip, const hub75_output_params *params,
+                        int64_t tick_ps, double rest_share, hub75_pace *pace,
+                        hub75_schedule *schedule, hub75_error *error);
+
+/* The same at the chip's nominal speed. */
+static inline bool hub75_stores_plan(const hub75_store_chip *chip,
+                                     const hub75_output_params *params, hub75_pace *pace,
+                                     hub75_schedule *schedule, hub75_error *error)
+{
+    return hub75_stores_solve(chip, params, chip->nominal_tick_ps, HUB75_REST_SHARE, pace, schedule,
+                              error);
+}

@@ -1,0 +1,6 @@
+core_sources += files(
+  'null.c',
+  'simulator.c',
+  'virtual.c',
+)
+backends += ['virtual', 'null']

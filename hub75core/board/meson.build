@@ -1,0 +1,6 @@
+core_sources += files(
+  'board.c',
+  'clash.c',
+  'gpio.c',
+  'guard.c',
+)
