@@ -2,7 +2,8 @@
 
 #include "color/gsthub75colorfilter.h"
 
-#include "color/rows.h"
+#include "color/writer.h"
+#include "errors/errors.h"
 #include "settings/enums.h"
 #include "video/fitting.h"
 #include "video/wallquery.h"
@@ -21,7 +22,8 @@ typedef struct {
   gboolean has_work;  /* the subclass changes this frame */
   Size size;          /* wanted for this frame */
   gboolean same_caps; /* on both pads */
-  GstHub75Rows *rows;
+  GstHub75Fitting fitting;
+  GstHub75Writer writer;
   hub75_tonemap *to_srgb; /* for HDR input to a subclass that does not map it */
 } GstHub75ColorFilterPrivate;
 
@@ -46,48 +48,36 @@ gst_hub75_color_filter_get_wall (GstHub75ColorFilter *filter)
   return PRIVATE (filter)->wall;
 }
 
-void
-gst_hub75_color_filter_post_error (GstHub75ColorFilter *filter, const hub75_error *error)
+/* Whether the next element that cares about the picture's size is one of ours. An overlay, a crop,
+ * a mixer or another branch of a tee would be changed by a smaller picture. */
+static gboolean
+leads_straight_to_us (GstPad *srcpad)
 {
-  GstResourceError code = error->code == HUB75_ERROR_NOT_FOUND  ? GST_RESOURCE_ERROR_NOT_FOUND
-                          : error->code == HUB75_ERROR_READ     ? GST_RESOURCE_ERROR_READ
-                          : error->code == HUB75_ERROR_SETTINGS ? GST_RESOURCE_ERROR_SETTINGS
-                                                                : GST_RESOURCE_ERROR_FAILED;
-  gst_element_message_full (GST_ELEMENT (filter), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
-      g_utf8_make_valid (error->message, -1), NULL, __FILE__, GST_FUNCTION, __LINE__);
+  static const gchar *const indifferent[] = {
+      "capsfilter", "identity", "queue", "queue2", "taginject", "videoconvert", "videorate", NULL};
+  g_autoptr (GstPad) peer = gst_pad_get_peer (srcpad);
+  if (peer && GST_IS_PROXY_PAD (peer)) {
+    g_autoptr (GstPad) inner = GST_PAD (gst_proxy_pad_get_internal (GST_PROXY_PAD (peer)));
+    return inner && leads_straight_to_us (inner);
+  }
+  g_autoptr (GstElement) next = peer ? gst_pad_get_parent_element (peer) : NULL;
+  GstPluginFeature *factory = next ? GST_PLUGIN_FEATURE (gst_element_get_factory (next)) : NULL;
+  if (!factory)
+    return FALSE;
+  if (!GST_IS_HUB75_COLOR_FILTER (next) &&
+      !g_strv_contains (indifferent, GST_OBJECT_NAME (factory)))
+    return g_strcmp0 (gst_plugin_feature_get_plugin_name (factory), "hub75") == 0;
+  g_autoptr (GstPad) onward = gst_element_get_static_pad (next, "src");
+  return onward && leads_straight_to_us (onward);
 }
 
-static hub75_coding
-coding_of (const GstVideoInfo *info)
+/* The answer of the wall to whose size this filter may bring the picture, or NULL. */
+static GstStructure *
+find_wall (GstHub75ColorFilter *filter)
 {
-  return info->colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084      ? HUB75_CODING_PQ
-         : info->colorimetry.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67 ? HUB75_CODING_HLG
-                                                                         : HUB75_CODING_SRGB;
-}
-
-static hub75_tone_source
-describe_source (const GstVideoInfo *info, const GstCaps *caps)
-{
-  hub75_tone_source source = {coding_of (info), hub75_primaries_bt2020};
-  const GstVideoColorPrimariesInfo *p =
-      gst_video_color_primaries_get_info (info->colorimetry.primaries);
-  /* Primaries that are unknown, or are X, Y and Z themselves, have a y of 0. */
-  if (p->Ry > 0 && p->By > 0)
-    source.primaries = (hub75_primaries){{{p->Rx, p->Ry}, {p->Gx, p->Gy}, {p->Bx, p->By}}};
-
-  /* The brightest pixel of the clip, but no more than its maker could see. */
-  GstVideoMasteringDisplayInfo display;
-  GstVideoContentLightLevel content;
-  if (gst_video_mastering_display_info_from_caps (&display, caps))
-    source.peak_nits = display.max_display_mastering_luminance / 10000.0;
-  /* Some writers mistake the unit; no mastering display is this dim. */
-  if (source.peak_nits < 100)
-    source.peak_nits = 0;
-  if (gst_video_content_light_level_from_caps (&content, caps) &&
-      content.max_content_light_level > 0 &&
-      (source.peak_nits == 0 || content.max_content_light_level < source.peak_nits))
-    source.peak_nits = content.max_content_light_level;
-  return source;
+  GstPad *srcpad = GST_BASE_TRANSFORM_SRC_PAD (filter);
+  return CLASS (filter)->needs_leds || leads_straight_to_us (srcpad) ? gst_hub75_query_wall (srcpad)
+                                                                     : NULL;
 }
 
 /* Along the picture's own axes. */
@@ -111,22 +101,36 @@ fit_of_wall (const GstStructure *wall)
   return fit ? (hub75_fit) fit->value : HUB75_FIT_CONTAIN;
 }
 
+/* The size at which the wall will show a frame like `in`, bars aside, if that is smaller. */
+static Size
+shrunk_size (const GstStructure *wall, const GstVideoInfo *in)
+{
+  const Size canvas = size_of_wall (wall);
+  hub75_span spans[2];
+  hub75_place ((const int[]){in->width, in->height},
+      in->par_n > 0 && in->par_d > 0 ? (gdouble) in->par_n / in->par_d : 1,
+      (const int[]){canvas.width, canvas.height}, fit_of_wall (wall), spans);
+  const Size shown = {spans[0].to_size, spans[1].to_size};
+  return shown.width * shown.height < in->width * in->height ? shown : (Size){0};
+}
+
 /* Decides what is to be done with a frame like `in`. */
 static void
 plan (GstHub75ColorFilter *filter, const GstVideoInfo *in)
 {
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
-  if (CLASS (filter)->fits_wall) {
-    gst_clear_structure (&priv->wall);
-    priv->wall = gst_hub75_query_wall (GST_BASE_TRANSFORM_SRC_PAD (filter));
-  }
+  gst_clear_structure (&priv->wall);
+  priv->wall = find_wall (filter);
   gboolean has_work = CLASS (filter)->take_settings (filter) ||
-                      (CLASS (filter)->maps_hdr && coding_of (in) != HUB75_CODING_SRGB);
-  Size size = has_work && priv->wall ? size_of_wall (priv->wall) : (Size){0};
+                      (CLASS (filter)->maps_hdr && priv->source.coding != HUB75_CODING_SRGB);
+  Size size = !has_work || !priv->wall     ? (Size){0}
+              : CLASS (filter)->needs_leds ? size_of_wall (priv->wall)
+                                           : shrunk_size (priv->wall, in);
   if (has_work == priv->has_work && size.width == priv->size.width &&
       size.height == priv->size.height)
     return;
-  GST_DEBUG_OBJECT (filter, "work: %d, size: %dx%d", has_work, size.width, size.height);
+  GST_INFO_OBJECT (filter, "%s, at %dx%d", has_work ? "at work" : "settings are neutral",
+      size.width ? size.width : in->width, size.width ? size.height : in->height);
   priv->has_work = has_work;
   priv->size = size;
   CLASS (filter)->reset (filter);
@@ -145,15 +149,15 @@ remove_coding (GstStructure *structure)
 static GstCaps *
 transform_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *filter)
 {
-  g_autoptr (GstStructure) wall =
-      CLASS (base)->fits_wall ? gst_hub75_query_wall (GST_BASE_TRANSFORM_SRC_PAD (base)) : NULL;
+  g_autoptr (GstStructure) wall = find_wall (GST_HUB75_COLOR_FILTER (base));
   g_autoptr (GstCaps) result = gst_caps_copy (caps);
   for (gint any_size = FALSE; any_size <= (wall != NULL); any_size++) {
     for (guint i = 0; i < gst_caps_get_size (caps); i++) {
       GstStructure *structure = gst_structure_copy (gst_caps_get_structure (caps, i));
       remove_coding (structure);
       if (any_size)
-        gst_structure_remove_fields (structure, "width", "height", "pixel-aspect-ratio", NULL);
+        gst_structure_remove_fields (structure, "width", "height", "pixel-aspect-ratio",
+            "interlace-mode", "field-order", NULL);
       result = gst_caps_merge_structure_full (
           result, structure, gst_caps_features_copy (gst_caps_get_features (caps, i)));
     }
@@ -187,15 +191,23 @@ prefer_size (GstCaps **choices, gint width, gint height)
 static void
 prefer_format (GstCaps **choices, const GstVideoInfo *in)
 {
-  /* 16 bits, then 8-bit RGB; the input's own stands for "no need to change". */
+  /* 16-bit RGB comes first, then 8-bit RGB (the input's own if it is that), then the input's. */
   const gchar *own = GST_VIDEO_INFO_NAME (in);
   const gchar *const formats[] = {"RGBA64_LE", "ARGB64", "ARGB64_LE", "BGRA64_LE", "ABGR64_LE",
       "RGBA64_BE", "ARGB64_BE", "BGRA64_BE", "ABGR64_BE",
-      gst_hub75_rows_are_direct (in) ? own : "RGBA", "RGBA", "BGRA", "ARGB", "ABGR", "RGBx", "BGRx",
-      "xRGB", "xBGR", "RGB", "BGR", own};
+      gst_hub75_writer_is_direct (in) ? own : "RGBA", "RGBA", "BGRA", "ARGB", "ABGR", "RGBx",
+      "BGRx", "xRGB", "xBGR", "RGB", "BGR", own};
   for (gsize i = 0; i < G_N_ELEMENTS (formats); i++)
     if (prefer (choices, "format", G_TYPE_STRING, formats[i], NULL))
       return;
+}
+
+static void
+take_caps (GstHub75ColorFilter *filter, const GstCaps *caps, const GstVideoInfo *in)
+{
+  GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
+  gst_hub75_fitting_set_caps (&priv->fitting, caps);
+  priv->source = gst_hub75_fitting_get_tone (&priv->fitting, in);
 }
 
 static GstCaps *
@@ -205,6 +217,7 @@ fixate_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, G
   GstVideoInfo in, out;
   if (direction != GST_PAD_SINK || !gst_video_info_from_caps (&in, caps))
     return gst_caps_fixate (choices);
+  take_caps (GST_HUB75_COLOR_FILTER (base), caps, &in);
   plan (GST_HUB75_COLOR_FILTER (base), &in);
   if (!priv->has_work && gst_caps_can_intersect (caps, choices)) {
     gst_caps_unref (choices);
@@ -221,10 +234,12 @@ fixate_caps (GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, G
   if (gst_caps_is_empty (choices))
     return choices;
 
-  if (priv->size.width && prefer_size (&choices, priv->size.width, priv->size.height))
+  if (priv->size.width && prefer_size (&choices, priv->size.width, priv->size.height)) {
     prefer (&choices, "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, NULL);
-  else if (prefer_size (&choices, in.width, in.height))
+    prefer (&choices, "interlace-mode", G_TYPE_STRING, "progressive", NULL);
+  } else if (prefer_size (&choices, in.width, in.height)) {
     prefer (&choices, "pixel-aspect-ratio", GST_TYPE_FRACTION, in.par_n, in.par_d, NULL);
+  }
   prefer_format (&choices, &in);
   choices = gst_caps_make_writable (gst_caps_truncate (choices));
   GstStructure *chosen = gst_caps_get_structure (choices, 0);
@@ -245,7 +260,8 @@ forget_caps (GstHub75ColorFilter *filter)
 {
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
   CLASS (filter)->reset (filter);
-  g_clear_pointer (&priv->rows, gst_hub75_rows_free);
+  gst_hub75_fitting_clear (&priv->fitting);
+  gst_hub75_writer_clear (&priv->writer);
   g_clear_pointer (&priv->to_srgb, g_free);
 }
 
@@ -256,7 +272,8 @@ set_info (
   GstHub75ColorFilter *filter = GST_HUB75_COLOR_FILTER (video);
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
   forget_caps (filter);
-  priv->source = describe_source (in, incaps);
+  take_caps (filter, incaps, in);
+  GST_INFO_OBJECT (filter, "from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, incaps, outcaps);
   priv->same_caps = gst_caps_is_equal (incaps, outcaps);
   gst_base_transform_set_passthrough (
       GST_BASE_TRANSFORM (filter), !priv->has_work && priv->same_caps);
@@ -280,15 +297,17 @@ submit_input_buffer (GstBaseTransform *base, gboolean discont, GstBuffer *buffer
     if (passed && PRIVATE (base)->has_work)
       gst_base_transform_reconfigure_sink (base);
   }
+  GST_LOG_OBJECT (base, "frame at %" GST_TIME_FORMAT, GST_TIME_ARGS (time));
   return PARENT->submit_input_buffer (base, discont, buffer);
 }
 
 static gboolean
-prepare_rows (GstHub75ColorFilter *filter, hub75_error *error)
+prepare (GstHub75ColorFilter *filter, hub75_error *error)
 {
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
   GstVideoFilter *video = GST_VIDEO_FILTER (filter);
-  if (coding_of (&video->out_info) != HUB75_CODING_SRGB)
+  if (gst_hub75_fitting_get_tone (&(GstHub75Fitting){0}, &video->out_info).coding !=
+      HUB75_CODING_SRGB)
     return hub75_fail (error, HUB75_ERROR_SETTINGS,
         "This filter hands on SDR video, but what follows it asks for HDR. "
         "Remove the colorimetry from the caps after it.");
@@ -297,20 +316,26 @@ prepare_rows (GstHub75ColorFilter *filter, hub75_error *error)
     hub75_tonemap_set_source (priv->to_srgb, &priv->source);
     hub75_tonemap_set_params (priv->to_srgb, &HUB75_TONE_NEUTRAL);
   }
-  priv->rows = gst_hub75_rows_new (&video->in_info, &video->out_info, error);
-  return priv->rows != NULL;
+  return gst_hub75_writer_init (&priv->writer, &video->out_info) || hub75_fail_memory (error);
 }
 
-static void
-process_row (gpointer user, hub75_block *row, gint y)
+static hub75_fit_params
+choose_fit (GstHub75ColorFilter *filter, const GstVideoInfo *in, const GstVideoInfo *out)
 {
-  GstHub75ColorFilter *filter = user;
   const GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
-  if (priv->to_srgb)
-    hub75_tonemap_apply (
-        priv->to_srgb, row, hub75_blocks_for (filter->parent_instance.out_info.width));
-  if (priv->has_work)
-    CLASS (filter)->process_row (filter, row, y);
+  hub75_fit_params params = {out->width, GST_VIDEO_INFO_FIELD_HEIGHT (out), HUB75_FIT_NONE,
+      .output = HUB75_OUTPUT_VERBATIM};
+  if (in->width == out->width && in->height == out->height &&
+      in->interlace_mode == out->interlace_mode &&
+      gst_util_fraction_compare (in->par_n, in->par_d, out->par_n, out->par_d) == 0)
+    return params;
+  params.output = HUB75_OUTPUT_CODES;
+  params.fit = fit_of_wall (priv->wall);
+  /* A shrunk size has the picture's shape already, but for rounding, which must not leave a bar. */
+  if (params.fit == HUB75_FIT_CONTAIN && !CLASS (filter)->needs_leds &&
+      out->width == priv->size.width && out->height == priv->size.height)
+    params.fit = HUB75_FIT_STRETCH;
+  return params;
 }
 
 static GstFlowReturn
@@ -318,14 +343,28 @@ transform_frame (GstVideoFilter *video, GstVideoFrame *in, GstVideoFrame *out)
 {
   GstHub75ColorFilter *filter = GST_HUB75_COLOR_FILTER (video);
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
-  hub75_error error;
-  const GstHub75RowJob job = {in, out, fit_of_wall (priv->wall), process_row, filter};
-  if ((priv->rows || prepare_rows (filter, &error)) &&
-      (!priv->has_work || CLASS (filter)->begin_frame (filter, out, &error)) &&
-      gst_hub75_rows_run (priv->rows, &job, &error))
-    return GST_FLOW_OK;
-  gst_hub75_color_filter_post_error (filter, &error);
-  return GST_FLOW_ERROR;
+  const hub75_fit_params params = choose_fit (filter, &in->info, &out->info);
+  hub75_error cause;
+  if ((!priv->writer.row && !prepare (filter, &cause)) ||
+      (priv->has_work && !CLASS (filter)->begin_frame (filter, out, &cause))) {
+    GST_HUB75_POST_ERROR (filter, &cause, "starting a frame of %dx%d", params.width, params.height);
+    return GST_FLOW_ERROR;
+  }
+  g_autoptr (GError) error = NULL;
+  if (!gst_hub75_fitting_load (&priv->fitting, in, &params, &error)) {
+    GST_HUB75_POST_ERROR (filter, error, "reading %s", GST_VIDEO_INFO_NAME (&in->info));
+    return GST_FLOW_ERROR;
+  }
+  hub75_block *row = priv->writer.row;
+  for (gint y = 0; y < params.height; y++) {
+    hub75_fitter_read_row (priv->fitting.fitter, &priv->fitting.source, y, row);
+    if (priv->to_srgb)
+      hub75_tonemap_apply (priv->to_srgb, row, hub75_blocks_for (params.width));
+    if (priv->has_work)
+      CLASS (filter)->process_row (filter, row, y);
+    gst_hub75_writer_write (&priv->writer, out, y);
+  }
+  return GST_FLOW_OK;
 }
 
 static gboolean
@@ -360,15 +399,15 @@ gst_hub75_color_filter_class_init (GstHub75ColorFilterClass *klass)
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
-  base_class->transform_caps = transform_caps;
-  base_class->fixate_caps = fixate_caps;
-  base_class->submit_input_buffer = submit_input_buffer;
-  base_class->transform = gst_hub75_filter_transform;
-  base_class->sink_event = sink_event;
-  base_class->stop = stop;
+  base_class->transform_caps = GST_DEBUG_FUNCPTR (transform_caps);
+  base_class->fixate_caps = GST_DEBUG_FUNCPTR (fixate_caps);
+  base_class->submit_input_buffer = GST_DEBUG_FUNCPTR (submit_input_buffer);
+  base_class->transform = GST_DEBUG_FUNCPTR (gst_hub75_filter_transform);
+  base_class->sink_event = GST_DEBUG_FUNCPTR (sink_event);
+  base_class->stop = GST_DEBUG_FUNCPTR (stop);
   base_class->transform_ip_on_passthrough = FALSE;
-  video_class->set_info = set_info;
-  video_class->transform_frame = transform_frame;
+  video_class->set_info = GST_DEBUG_FUNCPTR (set_info);
+  video_class->transform_frame = GST_DEBUG_FUNCPTR (transform_frame);
   gst_type_mark_as_plugin_api (GST_TYPE_HUB75_COLOR_FILTER, 0);
 }
 

@@ -21,8 +21,9 @@ struct _GstHub75ColorFilterClass {
 
   /* Rows come with the input's own coding. Otherwise HDR is first mapped to sRGB. */
   gboolean maps_hdr;
-  /* The picture is fitted to a wall downstream, so that each pixel of a row is one LED. */
-  gboolean fits_wall;
+  /* Each pixel of a row must be one LED, so the picture is always fitted to a wall downstream.
+   * Other filters only shrink it to the size that the wall will show, where that is safe. */
+  gboolean needs_leds;
 
   /* Takes a copy of the properties for the next frame. FALSE if they leave sRGB video as it is. */
   gboolean (*take_settings) (GstHub75ColorFilter *filter);
@@ -34,8 +35,5 @@ struct _GstHub75ColorFilterClass {
 
 const hub75_tone_source *gst_hub75_color_filter_get_source (GstHub75ColorFilter *filter);
 
-/* What the wall downstream answered for this frame, or NULL. Only with `fits_wall`. */
+/* What the wall downstream answered for this frame, or NULL. */
 const GstStructure *gst_hub75_color_filter_get_wall (GstHub75ColorFilter *filter);
-
-/* Posts the error message for a failure in the core. */
-void gst_hub75_color_filter_post_error (GstHub75ColorFilter *filter, const hub75_error *error);

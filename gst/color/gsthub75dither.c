@@ -16,7 +16,7 @@
  */
 #include "color/dither.h"
 #include "color/gsthub75colorfilter.h"
-#include "color/rows.h"
+#include "color/writer.h"
 #include "video/wallquery.h"
 
 GST_DEBUG_CATEGORY_STATIC (dither_debug);
@@ -100,14 +100,15 @@ static void
 before_transform (GstBaseTransform *base, GstBuffer *buffer)
 {
   GstHub75Dither *self = GST_HUB75_DITHER (base);
+  const GstStructure *wall = gst_hub75_color_filter_get_wall (&self->parent);
   if (self->warned || self->taken.bits > 0 || self->taken.strength == 0 ||
-      gst_hub75_color_filter_get_wall (&self->parent))
+      (wall && gst_structure_has_field (wall, "white")))
     return;
   self->warned = TRUE;
   GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
       ("hub75dither has no levels to dither to, and changes nothing. "
        "Set bits, or put hub75sink after it."),
-      (NULL));
+      ("nothing downstream answered the wall query"));
 }
 
 static GBytes *
@@ -149,8 +150,8 @@ begin_frame (GstHub75ColorFilter *filter, GstVideoFrame *out, hub75_error *error
     const GValue *curve =
         gst_structure_get_value (gst_hub75_color_filter_get_wall (filter), "curve");
     follow_levels (self, g_value_get_boxed (curve), wall_white (filter));
-    /* Fewer bits cannot name every level, and leave the sink something to dither. */
-    if (gst_hub75_rows_are_direct (&out->info) && GST_VIDEO_FRAME_COMP_DEPTH (out, 0) == 16)
+    /* Only 16-bit codes can name every level. With fewer bits the sink must still dither. */
+    if (gst_hub75_writer_is_direct (&out->info) && GST_VIDEO_FRAME_COMP_DEPTH (out, 0) == 16)
       gst_hub75_mark_dithered (out->buffer);
   }
   return hub75_ditherer_begin (self->ditherer, self->taken.method, self->taken.strength, error);
@@ -236,7 +237,7 @@ gst_hub75_dither_class_init (GstHub75DitherClass *klass)
 
   GST_BASE_TRANSFORM_CLASS (klass)->start = start;
   GST_BASE_TRANSFORM_CLASS (klass)->before_transform = before_transform;
-  klass->parent_class.fits_wall = TRUE;
+  klass->parent_class.needs_leds = TRUE;
   klass->parent_class.take_settings = take_settings;
   klass->parent_class.begin_frame = begin_frame;
   klass->parent_class.process_row = process_row;

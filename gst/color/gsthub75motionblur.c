@@ -6,6 +6,7 @@
  *
  * Averages each frame with those before it, in linear light, as a longer camera exposure would.
  * The cost does not grow with the number of frames. A flush or new caps start it afresh.
+ * Straight before a wall, large video is first shrunk to the size that the wall will show.
  *
  * ## Example launch line
  * |[
@@ -14,6 +15,9 @@
  */
 #include "color/blur.h"
 #include "color/gsthub75colorfilter.h"
+
+GST_DEBUG_CATEGORY_STATIC (motion_blur_debug);
+#define GST_CAT_DEFAULT motion_blur_debug
 
 #define DEFAULT_FRAMES 4
 
@@ -31,6 +35,9 @@ struct _GstHub75MotionBlur {
 
   /* Guarded by the stream lock. */
   gint frames_taken;
+  guint64 buffers;  /* since the start, with the one in hand */
+  gint frames_used; /* `frames_taken`, or as many as the memory limit allows */
+  gboolean limited;
   hub75_blur *blur;
 };
 
@@ -48,18 +55,50 @@ take_settings (GstHub75ColorFilter *filter)
 }
 
 static gboolean
+start (GstBaseTransform *base)
+{
+  GST_HUB75_MOTION_BLUR (base)->buffers = 0;
+  GST_HUB75_MOTION_BLUR (base)->limited = FALSE;
+  return TRUE;
+}
+
+static void
+before_transform (GstBaseTransform *base, GstBuffer *buffer)
+{
+  GST_HUB75_MOTION_BLUR (base)->buffers++;
+}
+
+static gboolean
 begin_frame (GstHub75ColorFilter *filter, GstVideoFrame *out, hub75_error *error)
 {
   GstHub75MotionBlur *self = GST_HUB75_MOTION_BLUR (filter);
   if (!self->blur)
     self->blur = hub75_blur_create (out->info.width, out->info.height, error);
-  return self->blur && hub75_blur_begin (self->blur, self->frames_taken, error);
+  if (!self->blur)
+    return FALSE;
+  /* Too many frames are refused at the start. Later, a knob or a larger clip must not end a show.
+   */
+  const gint most = self->buffers > 1 ? hub75_blur_most_frames (self->blur) : self->frames_taken;
+  const gboolean limited = self->frames_taken > most;
+  if (limited && !self->limited)
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        ("Blurring %d frames of %dx%d would pass the limit of %d MiB, so %d are used. "
+         "Lower frames, or make the picture smaller first with videoscale.",
+            self->frames_taken, out->info.width, out->info.height, HUB75_BLUR_MAX_MIB,
+            MAX (most, 1)),
+        ("at buffer %" G_GUINT64_FORMAT, self->buffers));
+  self->limited = limited;
+  self->frames_used = MIN (self->frames_taken, most);
+  GST_LOG_OBJECT (self, "averaging up to %d frames", self->frames_used);
+  return self->frames_used == 0 || hub75_blur_begin (self->blur, self->frames_used, error);
 }
 
 static void
 process_row (GstHub75ColorFilter *filter, hub75_block *row, gint y)
 {
-  hub75_blur_apply (((GstHub75MotionBlur *) filter)->blur, row, y);
+  const GstHub75MotionBlur *self = (GstHub75MotionBlur *) filter;
+  if (self->frames_used > 0)
+    hub75_blur_apply (self->blur, row, y);
 }
 
 static void
@@ -90,6 +129,7 @@ static void
 gst_hub75_motion_blur_class_init (GstHub75MotionBlurClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GST_DEBUG_CATEGORY_INIT (motion_blur_debug, "hub75motionblur", 0, "HUB75 motion blur");
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   g_object_class_install_property (object_class, PROP_FRAMES,
@@ -101,6 +141,8 @@ gst_hub75_motion_blur_class_init (GstHub75MotionBlurClass *klass)
       "Filter/Effect/Video", "Averages the last few frames in linear light",
       "The gst-hub75 developers");
 
+  GST_BASE_TRANSFORM_CLASS (klass)->start = start;
+  GST_BASE_TRANSFORM_CLASS (klass)->before_transform = before_transform;
   klass->parent_class.take_settings = take_settings;
   klass->parent_class.begin_frame = begin_frame;
   klass->parent_class.process_row = process_row;

@@ -6,15 +6,17 @@
  *
  * Applies exposure, saturation, contrast and a tone curve in linear light, and then a .cube table.
  * HDR10 and HLG video is brought to sRGB by its mastering metadata, with no settings needed.
+ * Straight before a wall, large video is first shrunk to the size that the wall will show.
  *
  * ## Example launch lines
  * |[
  * gst-launch-1.0 videotestsrc ! hub75tonemap operator=aces saturation=1.3 ! hub75sink
- * gst-launch-1.0 filesrc location=clip.mp4 ! decodebin ! hub75tonemap ! hub75sink
+ * gst-launch-1.0 filesrc location=clip.mp4 ! decodebin ! hub75tonemap lut=look.cube ! hub75sink
  * ]|
  */
 #include "color/gsthub75colorfilter.h"
 #include "color/lut.h"
+#include "errors/errors.h"
 #include "text/textfile.h"
 
 GST_DEBUG_CATEGORY_STATIC (tonemap_debug);
@@ -101,7 +103,7 @@ load_lut (GstHub75Tonemap *self, hub75_error *error)
   hub75_lut *lut = path || data ? read_lut (path, data, error) : NULL;
   if (!lut && (path || data))
     return FALSE;
-  GST_DEBUG_OBJECT (self, "table: %s", path ? path : data ? "lut-data" : "none");
+  GST_INFO_OBJECT (self, "table: %s", path ? path : data ? "lut-data" : "none");
   GST_OBJECT_LOCK (self);
   hub75_lut *unused = lut;
   /* Unless another thread has asked for another table meanwhile. */
@@ -130,8 +132,8 @@ set_lut (GstHub75Tonemap *self, gchar **field, const gchar *value)
   hub75_error error;
   if (started && !load_lut (self, &error)) {
     g_autofree gchar *message = g_utf8_make_valid (error.message, -1);
-    GST_ELEMENT_WARNING (
-        self, RESOURCE, READ, ("%s The picture stays as it was.", message), (NULL));
+    GST_ELEMENT_WARNING (self, RESOURCE, READ, ("%s The picture stays as it was.", message),
+        ("reading a table while playing"));
   }
 }
 
@@ -152,7 +154,7 @@ start (GstBaseTransform *base)
   if (load_lut (self, &error))
     return TRUE;
   set_started (self, FALSE);
-  gst_hub75_color_filter_post_error (&self->parent, &error);
+  GST_HUB75_POST_ERROR (self, &error, "reading the table at the start");
   return FALSE;
 }
 

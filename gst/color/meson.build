@@ -3,6 +3,6 @@ plugin_sources += files(
   'gsthub75dither.c',
   'gsthub75motionblur.c',
   'gsthub75tonemap.c',
-  'rows.c',
+  'writer.c',
 )
 elements += ['hub75tonemap', 'hub75dither', 'hub75motionblur']

@@ -64,11 +64,23 @@ HUB75_VECTORISED static void subtract(int32_t *sums, const uint16_t *frame, size
         sums[i] -= frame[i];
 }
 
+static double mib_needed(const hub75_blur *blur, int frames)
+{
+    return (double)blur->values * (double)(frames * sizeof(uint16_t) + sizeof(int32_t)) / (1 << 20);
+}
+
+int hub75_blur_most_frames(const hub75_blur *blur)
+{
+    int frames = HUB75_BLUR_MAX_FRAMES;
+    while (frames > 0 && mib_needed(blur, frames) > HUB75_BLUR_MAX_MIB)
+        frames--;
+    return frames;
+}
+
 bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error)
 {
     frames = HUB75_CLAMP(frames, 1, HUB75_BLUR_MAX_FRAMES);
-    double mib =
-        (double)blur->values * (double)(frames * sizeof(uint16_t) + sizeof(int32_t)) / (1 << 20);
+    const double mib = mib_needed(blur, frames);
     if (mib > HUB75_BLUR_MAX_MIB)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
                           "Blurring %d frames of %dx%d needs %.0f MiB, and the limit is %d MiB. "

@@ -14,6 +14,9 @@ typedef struct hub75_blur hub75_blur;
 hub75_blur *hub75_blur_create(int width, int height, hub75_error *error);
 void hub75_blur_destroy(hub75_blur *blur);
 
+/* The most frames of this size that fit in HUB75_BLUR_MAX_MIB. It may be 0. */
+int hub75_blur_most_frames(const hub75_blur *blur);
+
 /* Starts a frame that is to be averaged with the `frames` - 1 before it, or as many as there have
  * been. Allocates only while the history grows. Fails if that would pass HUB75_BLUR_MAX_MIB. */
 bool hub75_blur_begin(hub75_blur *blur, int frames, hub75_error *error);

@@ -64,7 +64,7 @@ static double bt2390(double light, double peak)
     return hub75_pq_to_light(eased * span + black);
 }
 
-const hub75_tone_curve hub75_tone_curves[HUB75_OPERATORS] = {
+const hub75_operator_info hub75_tone_curves[HUB75_OPERATORS] = {
     [HUB75_OPERATOR_NONE] = {"none", "Clips at white; HDR video gets bt2390", unchanged, 1},
     [HUB75_OPERATOR_REINHARD] = {"reinhard", "x / (1 + x): soft and flat", reinhard, INFINITY,
                                  true},

@@ -18,12 +18,12 @@ typedef enum hub75_operator {
     HUB75_OPERATORS,
 } hub75_operator;
 
-typedef struct hub75_tone_curve {
+typedef struct hub75_operator_info {
     const char *name, *description;
     /* Never falls as `light` (0 or more) rises. May pass 1. `level` is above 0. */
     double (*map)(double light, double level);
     double default_level; /* 0: the peak of the picture */
     bool level_is_white;  /* the level is the light that becomes 1, so an HDR peak can stand in */
-} hub75_tone_curve;
+} hub75_operator_info;
 
-extern const hub75_tone_curve hub75_tone_curves[HUB75_OPERATORS];
+extern const hub75_operator_info hub75_tone_curves[HUB75_OPERATORS];

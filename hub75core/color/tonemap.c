@@ -11,7 +11,7 @@
 /* What happens to each channel on its own. */
 typedef struct shaping {
     double contrast;
-    const hub75_tone_curve *curve;
+    const hub75_operator_info *curve;
     double level;
 } shaping;
 

@@ -1,35 +1,56 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Any video to a picture of the canvas's size. */
 /* A large picture is first reduced, as coded, to twice the size that it will have, which is cheap.
  * It then becomes light, and the last step is averaged as light, as the eye would do it. */
 #include "fit/fitter.h"
 
 #include "base/util.h"
+#include "color/pixels.h"
 #include "fit/reducer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define WEIGHT_TOTAL 16384
+#define WEIGHT_TOTAL (1 << HUB75_WEIGHT_BITS)
+#define FINE_STEPS 256 /* to a step of the curve, for video of more than 8 bits */
+
+/* Where codes are wanted at the canvas's size, the sRGB curve takes them to light for averaging,
+ * and back. For HDR that is not its true light, but it is near enough for an average. */
+typedef struct recoder {
+    hub75_curve to_light;
+    hub75_light_table to_codes;
+    hub75_picture picture;
+    hub75_tonemap tonemap; /* only for HUB75_OUTPUT_LIGHT */
+    hub75_block blocks[];  /* one row */
+} recoder;
 
 struct hub75_fitter {
     hub75_source_format format;
     hub75_orientation orientation;
+    hub75_fit_output output;
     int canvas_size[2]; /* along the picture's axes */
     hub75_span spans[2];
     int middle[2]; /* the size between the stages */
 
-    int component_count;
-    hub75_reducer reducers[3];
-    float matrix[3][3]; /* reduced samples to steps of the curve */
+    hub75_reducer *reducer;
     bool deep;
+    int top;            /* what the matrix gives for white */
+    float matrix[3][3]; /* from reduced samples to R, G and B */
+    int32_t *rgb;       /* one row of what the matrix gives: [colour][x] */
 
     hub75_taps taps[2];
-    float *rows; /* a ring of taps[1].width rows of light: [row][colour][x] */
-    float *sums; /* one row of the ring, averaged downwards */
-    int32_t *indices;
-    uint16_t *canvas;
+    bool paired;      /* two pixels to an LED across, which are added as they become light */
+    int ring_width;   /* the middle width, or half of it if `paired` */
+    float *ring;      /* taps[1].width rows of light: [row][colour][x] */
+    float *sums;      /* one row of the ring, averaged downwards */
+    uint16_t *canvas; /* [y][colour][x]; its bars stay black */
+    recoder *recoder;
 };
+
+/* The highest code of a component, scaled to 16 bits. */
+static int full_code(const hub75_source_format *format, int index)
+{
+    return 0xFFFF & 0xFFFF << (16 - format->components[index].bits);
+}
 
 static void make_matrix(hub75_fitter *fitter)
 {
@@ -40,48 +61,73 @@ static void make_matrix(hub75_fitter *fitter)
         {1, -2 * kb * (1 - kb) / kg, -2 * kr * (1 - kr) / kg},
         {1, 2 * (1 - kb), 0},
     };
-    for (int i = 0; i < fitter->component_count; i++) {
-        int full = 0xFFFF & 0xFFFF << (16 - format->components[i].bits);
-        int range = !format->limited_range ? full : format->yuv && i > 0 ? 224 << 8 : 219 << 8;
+    fitter->top = fitter->output == HUB75_OUTPUT_VERBATIM
+                      ? 65535
+                      : HUB75_CURVE_STEPS * (fitter->deep ? FINE_STEPS : 1);
+    for (int i = 0; i < 3 && format->components[i].bits; i++) {
+        int range = !format->limited_range ? full_code(format, i)
+                    : format->yuv && i > 0 ? 224 << 8
+                                           : 219 << 8;
         for (int colour = 0; colour < 3; colour++) {
             double share = format->yuv ? from_yuv[colour][i] : colour == i;
-            fitter->matrix[colour][i] =
-                (float)(share * HUB75_CURVE_STEPS / range / HUB75_REDUCED_ONE);
+            fitter->matrix[colour][i] = (float)(share * fitter->top / range);
         }
     }
 }
 
-static bool prepare(hub75_fitter *fitter)
+static bool prepare_averaging(hub75_fitter *fitter)
 {
-    const hub75_source_format *format = &fitter->format;
     for (int axis = 0; axis < 2; axis++) {
-        const hub75_span *span = &fitter->spans[axis];
-        int middle = fitter->middle[axis] = HUB75_MIN(span->from_size, 2 * span->to_size);
+        const int middle = fitter->middle[axis], outputs = fitter->spans[axis].to_size;
         /* Areas keep enlarged pixels sharp, but would ripple in an uneven reduction. */
-        bool uneven = middle > span->to_size && middle < 2 * span->to_size;
-        hub75_taps_params params = {uneven ? HUB75_KERNEL_TENT : HUB75_KERNEL_AREA,
-                                    0,
-                                    middle,
-                                    middle,
-                                    span->to_size,
-                                    WEIGHT_TOTAL,
-                                    1};
+        bool uneven = middle > outputs && middle < 2 * outputs;
+        hub75_taps_params params = {.kernel = uneven ? HUB75_KERNEL_TENT : HUB75_KERNEL_AREA,
+                                    .size = middle,
+                                    .available = middle,
+                                    .outputs = outputs,
+                                    .total = WEIGHT_TOTAL,
+                                    .multiple = 1};
         if (!hub75_taps_init(&fitter->taps[axis], &params))
             return false;
     }
-    for (int i = 0; i < fitter->component_count; i++) {
-        int zero = format->yuv && i > 0 ? 128 << 8 : format->limited_range ? 16 << 8 : 0;
-        if (!hub75_reducer_init(&fitter->reducers[i], format, i, fitter->spans, fitter->middle,
-                                zero))
-            return false;
-    }
-    size_t width = (size_t)fitter->middle[0];
-    fitter->rows = calloc(width * 3 * fitter->taps[1].width, sizeof *fitter->rows);
+    fitter->paired = fitter->middle[0] == 2 * fitter->spans[0].to_size;
+    fitter->ring_width = fitter->middle[0] >> fitter->paired;
+    const size_t width = (size_t)fitter->ring_width;
+    fitter->ring = calloc(width * 3 * fitter->taps[1].width, sizeof *fitter->ring);
     fitter->sums = calloc(width, sizeof *fitter->sums);
-    fitter->indices = calloc(width, sizeof *fitter->indices);
     fitter->canvas =
         calloc((size_t)fitter->canvas_size[0] * fitter->canvas_size[1] * 3, sizeof *fitter->canvas);
-    return fitter->rows && fitter->sums && fitter->indices && fitter->canvas;
+    return fitter->ring && fitter->sums && fitter->canvas;
+}
+
+static bool prepare_recoder(hub75_fitter *fitter)
+{
+    if (fitter->output == HUB75_OUTPUT_LIGHT && fitter->format.tone.coding == HUB75_CODING_SRGB)
+        return true;
+    fitter->recoder =
+        calloc(1, sizeof(recoder) + hub75_blocks_for(fitter->canvas_size[0]) * sizeof(hub75_block));
+    if (!fitter->recoder)
+        return false;
+    hub75_curve_init(&fitter->recoder->to_light, 0);
+    hub75_light_table_init_srgb(&fitter->recoder->to_codes);
+    if (fitter->output == HUB75_OUTPUT_LIGHT) {
+        hub75_tonemap_set_source(&fitter->recoder->tonemap, &fitter->format.tone);
+        hub75_tonemap_set_params(&fitter->recoder->tonemap, &HUB75_TONE_NEUTRAL);
+    }
+    return true;
+}
+
+static bool prepare(hub75_fitter *fitter)
+{
+    const bool verbatim = fitter->output == HUB75_OUTPUT_VERBATIM;
+    for (int axis = 0; axis < 2; axis++)
+        fitter->middle[axis] =
+            HUB75_MIN(fitter->spans[axis].from_size, 2 * fitter->spans[axis].to_size);
+    fitter->reducer =
+        hub75_reducer_create(&fitter->format, fitter->spans, fitter->middle, verbatim);
+    fitter->rgb = calloc((size_t)fitter->middle[0] * 3, sizeof *fitter->rgb);
+    return fitter->reducer && fitter->rgb &&
+           (verbatim || (prepare_averaging(fitter) && prepare_recoder(fitter)));
 }
 
 hub75_fitter *hub75_fitter_create(const hub75_source_format *format, const hub75_fit_params *params,
@@ -93,7 +139,7 @@ hub75_fitter *hub75_fitter_create(const hub75_source_format *format, const hub75
         fitter->orientation = params->orientation;
         fitter->canvas_size[params->orientation.transpose] = params->width;
         fitter->canvas_size[!params->orientation.transpose] = params->height;
-        fitter->component_count = format->components[1].bits ? 3 : 1;
+        fitter->output = params->output;
         fitter->deep = format->components[0].bits > 8;
         hub75_place(format->size, format->pixel_aspect, fitter->canvas_size, params->fit,
                     fitter->spans);
@@ -110,13 +156,13 @@ void hub75_fitter_destroy(hub75_fitter *fitter)
 {
     if (!fitter)
         return;
-    for (int i = 0; i < 3; i++)
-        hub75_reducer_finish(&fitter->reducers[i]);
+    hub75_reducer_destroy(fitter->reducer);
     hub75_taps_finish(&fitter->taps[0]);
     hub75_taps_finish(&fitter->taps[1]);
-    free(fitter->rows);
+    free(fitter->ring);
     free(fitter->sums);
-    free(fitter->indices);
+    free(fitter->rgb);
+    free(fitter->recoder);
     free(fitter->canvas);
     free(fitter);
 }
@@ -124,7 +170,7 @@ void hub75_fitter_destroy(hub75_fitter *fitter)
 bool hub75_fitter_resamples(const hub75_fitter *fitter)
 {
     return fitter->spans[0].from_size != fitter->spans[0].to_size ||
-           fitter->spans[1].from_size != fitter->spans[1].to_size;
+           fitter->spans[1].from_size != fitter->spans[1].to_size || fitter->format.interlaced;
 }
 
 /* Orientation costs nothing: it is only a matter of where the encoder starts, and how it steps. */
@@ -156,92 +202,180 @@ static bool use_directly(const hub75_fitter *fitter, const hub75_source *source,
                          hub75_picture *picture)
 {
     const hub75_source_format *format = &fitter->format;
+    const hub75_component *components = format->components;
     const hub75_span *spans = fitter->spans;
     if (format->yuv || format->limited_range || fitter->deep || hub75_fitter_resamples(fitter) ||
-        spans[0].to_size != fitter->canvas_size[0] || spans[1].to_size != fitter->canvas_size[1] ||
-        source->stride[0] != source->stride[1] || source->stride[0] != source->stride[2])
+        spans[0].to_size != fitter->canvas_size[0] || spans[1].to_size != fitter->canvas_size[1])
         return false;
-    *picture = (hub75_picture){.pixel_stride = format->components[0].step,
-                               .row_stride = source->stride[0]};
+    *picture =
+        (hub75_picture){.pixel_stride = components[0].step, .row_stride = source->strides[0]};
     ptrdiff_t corner = (ptrdiff_t)spans[1].from * picture->row_stride +
                        (ptrdiff_t)spans[0].from * picture->pixel_stride;
-    for (int colour = 0; colour < 3; colour++)
-        picture->colours[colour] = source->data[colour] + corner;
-    return !format->components[HUB75_ALPHA].bits ||
-           (picture->pixel_stride == 4 &&
-            is_opaque(source->data[HUB75_ALPHA] + corner, picture->row_stride, spans[0].to_size,
-                      spans[1].to_size));
+    for (int colour = 0; colour < 3; colour++) {
+        const int plane = components[colour].plane;
+        if (source->strides[plane] != picture->row_stride)
+            return false;
+        picture->colours[colour] = source->planes[plane] + components[colour].offset + corner;
+    }
+    return !components[HUB75_ALPHA].bits ||
+           is_opaque(source->planes[0] + components[HUB75_ALPHA].offset + corner,
+                     picture->row_stride, spans[0].to_size, spans[1].to_size);
 }
 
-HUB75_VECTORISED static void make_light(hub75_fitter *fitter, const int32_t *const samples[3],
-                                        const float *factors, const float *curve,
-                                        float *restrict light)
+/* Clamped as an integer, which vectorises without fast-math. */
+HUB75_INLINE int32_t round_code(float value, int top)
 {
-    const int width = fitter->middle[0];
-    const int32_t *a = samples[0], *b = samples[1], *c = samples[2];
-    const float fa = factors[0], fb = factors[1], fc = factors[2];
-    int32_t *restrict indices = fitter->indices;
-    /* In 256ths of a step, clamped as integers, which vectorises without fast-math. */
-    for (int x = 0; x < width; x++) {
-        int32_t fine =
-            (int32_t)(((float)a[x] * fa + (float)b[x] * fb + (float)c[x] * fc) * 256 + 0.5F);
-        indices[x] = HUB75_CLAMP(fine, 0, HUB75_CURVE_STEPS * 256);
-    }
-    if (fitter->deep) {
-        for (int x = 0; x < width; x++) {
-            const float *near = curve + (indices[x] >> 8);
-            light[x] = near[0] + (near[1] - near[0]) * (float)(indices[x] & 255) * (1.0F / 256);
+    return hub75_clamp((int32_t)(value + 0.5F), 0, top);
+}
+
+/* Fills `rgb` with row `y` of the reduced picture. Returns its alpha, if that is kept. */
+HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub75_source *source,
+                                                int y)
+{
+    const int16_t *rows[4] = {0};
+    hub75_reducer_row(fitter->reducer, source, y, rows);
+    const ptrdiff_t width = fitter->middle[0];
+    const int top = fitter->top;
+    const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&fitter->format, 0);
+    int32_t *restrict rgb = fitter->rgb;
+    float m[3][3];
+    memcpy(m, fitter->matrix, sizeof m);
+    if (fitter->format.yuv && rows[1]) {
+        const int16_t *luma = rows[0], *cb = rows[1], *cr = rows[2];
+        /* The bias of a sum is also the zero of chroma. */
+        for (ptrdiff_t x = 0; x < width; x++) {
+            const float grey = (float)(luma[x] + first_bias) * m[0][0], u = cb[x], v = cr[x];
+            rgb[x] = round_code(grey + v * m[0][2], top);
+            rgb[width + x] = round_code(grey + u * m[1][1] + v * m[1][2], top);
+            rgb[2 * width + x] = round_code(grey + u * m[2][1], top);
         }
     } else {
-        for (int x = 0; x < width; x++)
-            light[x] = curve[(indices[x] + 128) >> 8];
+        for (int colour = 0; colour < 3; colour++) {
+            const int16_t *row = rows[colour] ? rows[colour] : rows[0];
+            for (ptrdiff_t x = 0; x < width; x++)
+                rgb[colour * width + x] = round_code((float)(row[x] + first_bias) * m[0][0], top);
+        }
     }
+    return rows[HUB75_ALPHA];
+}
+
+HUB75_INLINE float look_up(bool fine, const float *curve, uint32_t code)
+{
+    if (!fine)
+        return curve[code];
+    const float *near = curve + code / FINE_STEPS;
+    return near[0] + (near[1] - near[0]) * (float)(code % FINE_STEPS) * (1.0F / FINE_STEPS);
+}
+
+HUB75_INLINE void make_light(bool fine, const hub75_fitter *fitter, const int32_t *codes,
+                             const float *curve, float *restrict light)
+{
+    const ptrdiff_t width = fitter->ring_width;
+    if (fitter->paired)
+        for (ptrdiff_t x = 0; x < width; x++)
+            light[x] = look_up(fine, curve, codes[2 * x]) + look_up(fine, curve, codes[2 * x + 1]);
+    else
+        for (ptrdiff_t x = 0; x < width; x++)
+            light[x] = look_up(fine, curve, codes[x]);
 }
 
 static float *ring_row(const hub75_fitter *fitter, int y, int colour)
 {
-    return fitter->rows + ((size_t)(y % fitter->taps[1].width) * 3 + colour) * fitter->middle[0];
+    return fitter->ring + ((size_t)(y % fitter->taps[1].width) * 3 + colour) * fitter->ring_width;
 }
 
-static void fill_ring_row(hub75_fitter *fitter, const hub75_source *source,
-                          const hub75_curve *curve, int y)
+HUB75_VECTORISED static void fill_ring_row(hub75_fitter *fitter, const hub75_source *source,
+                                           const hub75_curve *curve, int y)
 {
-    const int32_t *first = hub75_reducer_row(&fitter->reducers[0], source, y);
-    const int32_t *samples[3] = {first, first, first};
-    for (int i = 1; i < fitter->component_count; i++)
-        samples[i] = hub75_reducer_row(&fitter->reducers[i], source, y);
-    for (int colour = 0; colour < 3; colour++)
-        make_light(fitter, samples, fitter->matrix[colour], curve->light[colour],
-                   ring_row(fitter, y, colour));
+    make_rgb(fitter, source, y);
+    for (int colour = 0; colour < 3; colour++) {
+        const int32_t *codes = fitter->rgb + (ptrdiff_t)colour * fitter->middle[0];
+        if (fitter->deep)
+            make_light(true, fitter, codes, curve->light[colour], ring_row(fitter, y, colour));
+        else
+            make_light(false, fitter, codes, curve->light[colour], ring_row(fitter, y, colour));
+    }
 }
 
-HUB75_VECTORISED static void average_light(hub75_fitter *fitter, int y, int colour,
-                                           uint16_t *restrict out)
+/* Where row `y` of the picture begins on the canvas. */
+static uint16_t *canvas_row(const hub75_fitter *fitter, int y, int colour)
+{
+    return fitter->canvas + fitter->spans[0].to +
+           ((size_t)(fitter->spans[1].to + y) * 3 + colour) * fitter->canvas_size[0];
+}
+
+HUB75_VECTORISED static void average_light(hub75_fitter *fitter, int y, int colour)
 {
     const hub75_taps *across = &fitter->taps[0], *down = &fitter->taps[1];
-    const int width = fitter->middle[0], outputs = across->outputs;
+    const int width = fitter->ring_width, outputs = across->outputs;
+    const float scale = 65535.0F / WEIGHT_TOTAL / (fitter->paired ? 2 : 1);
+    uint16_t *restrict out = canvas_row(fitter, y, colour);
     float *restrict sums = fitter->sums;
     memset(sums, 0, (size_t)width * sizeof *sums);
     for (int tap = 0; tap < down->width; tap++) {
         const float *row = ring_row(fitter, down->first[y] + tap, colour);
-        const float weight =
-            (float)down->weights[y * down->stride + tap] * (65535.0F / WEIGHT_TOTAL);
+        const float weight = (float)down->weights[y * down->stride + tap] * scale;
         for (int x = 0; x < width; x++)
             sums[x] += row[x] * weight;
     }
     if (width == outputs) {
         for (int x = 0; x < outputs; x++)
             out[x] = (uint16_t)(int32_t)(sums[x] + 0.5F);
-    } else if (width == 2 * outputs) {
-        for (ptrdiff_t x = 0; x < outputs; x++)
-            out[x] = (uint16_t)(int32_t)((sums[2 * x] + sums[2 * x + 1]) * 0.5F + 0.5F);
-    } else {
-        for (int x = 0; x < outputs; x++) {
-            float sum = 0;
-            for (int tap = 0; tap < across->width; tap++)
-                sum +=
-                    sums[across->first[x] + tap] * (float)across->weights[x * across->stride + tap];
-            out[x] = (uint16_t)(int32_t)(sum * (1.0F / WEIGHT_TOTAL) + 0.5F);
+        return;
+    }
+    for (int x = 0; x < outputs; x++) {
+        float sum = 0;
+        for (int tap = 0; tap < across->width; tap++)
+            sum += sums[across->first[x] + tap] * (float)across->weights[x * across->stride + tap];
+        out[x] = (uint16_t)(int32_t)(sum * (1.0F / WEIGHT_TOTAL) + 0.5F);
+    }
+}
+
+static hub75_picture canvas_picture(const hub75_fitter *fitter)
+{
+    const size_t width = (size_t)fitter->canvas_size[0];
+    hub75_picture picture = {.linear = true,
+                             .pixel_stride = sizeof(uint16_t),
+                             .row_stride = (int)(width * 3 * sizeof(uint16_t))};
+    for (int colour = 0; colour < 3; colour++)
+        picture.colours[colour] = (const uint8_t *)(fitter->canvas + colour * width);
+    return picture;
+}
+
+/* The result is not yet turned, and HDR is not yet tone-mapped. */
+static hub75_picture resample(hub75_fitter *fitter, const hub75_source *source,
+                              const hub75_curve *curve)
+{
+    hub75_picture picture;
+    if (use_directly(fitter, source, &picture))
+        return picture;
+    const hub75_taps *down = &fitter->taps[1];
+    for (int y = 0, filled = 0; y < down->outputs; y++) {
+        while (filled < down->first[y] + down->width)
+            fill_ring_row(fitter, source, curve, filled++);
+        for (int colour = 0; colour < 3; colour++)
+            average_light(fitter, y, colour);
+    }
+    return canvas_picture(fitter);
+}
+
+/* Replaces row `y` of the picture by the light of the recoder's row, which has the bars too. */
+HUB75_VECTORISED static void store_light(hub75_fitter *fitter, const hub75_curve *curve, int y)
+{
+    const int left = fitter->spans[0].to, right = left + fitter->spans[0].to_size;
+    for (int colour = 0; colour < 3; colour++) {
+        uint16_t *restrict out = canvas_row(fitter, y, colour) - left;
+        for (int start = left, end; start < right; start = end) {
+            const uint16_t *codes = fitter->recoder->blocks[start / HUB75_BLOCK].codes +
+                                    (ptrdiff_t)colour * HUB75_BLOCK;
+            const int corner = start / HUB75_BLOCK * HUB75_BLOCK;
+            end = HUB75_MIN(corner + HUB75_BLOCK, right);
+            for (int x = start; x < end; x++) {
+                const float fine =
+                    (float)codes[x - corner] * (HUB75_CURVE_STEPS * FINE_STEPS / 65535.0F);
+                const float light = look_up(true, curve->light[colour], (int32_t)(fine + 0.5F));
+                out[x] = (uint16_t)(int32_t)(light * 65535 + 0.5F);
+            }
         }
     }
 }
@@ -249,26 +383,50 @@ HUB75_VECTORISED static void average_light(hub75_fitter *fitter, int y, int colo
 hub75_picture hub75_fitter_run(hub75_fitter *fitter, const hub75_source *source,
                                const hub75_curve *curve)
 {
-    hub75_picture picture;
-    if (use_directly(fitter, source, &picture))
-        return oriented(fitter, picture);
-
-    /* The canvas is [y][colour][x], and its bars stay black. */
-    const hub75_taps *down = &fitter->taps[1];
-    const size_t width = (size_t)fitter->canvas_size[0];
-    for (int y = 0, filled = 0; y < down->outputs; y++) {
-        while (filled < down->first[y] + down->width)
-            fill_ring_row(fitter, source, curve, filled++);
-        for (int colour = 0; colour < 3; colour++)
-            average_light(fitter, y, colour,
-                          fitter->canvas +
-                              ((size_t)(fitter->spans[1].to + y) * 3 + colour) * width +
-                              fitter->spans[0].to);
+    recoder *hdr = fitter->recoder;
+    if (!hdr)
+        return oriented(fitter, resample(fitter, source, curve));
+    const hub75_picture picture = resample(fitter, source, &hdr->to_light);
+    const int width = fitter->canvas_size[0];
+    for (int y = 0; y < fitter->spans[1].to_size; y++) {
+        hub75_pixels_read_picture(&picture, &hdr->to_codes, fitter->spans[1].to + y, width,
+                                  hdr->blocks);
+        hub75_tonemap_apply(&hdr->tonemap, hdr->blocks, hub75_blocks_for(width));
+        store_light(fitter, curve, y);
     }
-    picture = (hub75_picture){.linear = true,
-                              .pixel_stride = sizeof(uint16_t),
-                              .row_stride = (int)(width * 3 * sizeof(uint16_t))};
-    for (int colour = 0; colour < 3; colour++)
-        picture.colours[colour] = (const uint8_t *)(fitter->canvas + colour * width);
-    return oriented(fitter, picture);
+    return oriented(fitter, canvas_picture(fitter));
+}
+
+HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_source *source, int y,
+                                           hub75_block *restrict block)
+{
+    const int16_t *alpha = make_rgb(fitter, source, y);
+    const ptrdiff_t width = fitter->middle[0];
+    const int opaque = alpha ? full_code(&fitter->format, HUB75_ALPHA) : 1;
+    const float per_alpha = 65535 / (float)opaque;
+    for (ptrdiff_t start = 0; start < width; start += HUB75_BLOCK, block++) {
+        const ptrdiff_t count = HUB75_MIN(width - start, HUB75_BLOCK);
+        for (ptrdiff_t colour = 0; colour < 3; colour++)
+            for (ptrdiff_t x = 0; x < count; x++)
+                block->codes[colour * HUB75_BLOCK + x] =
+                    (uint16_t)fitter->rgb[colour * width + start + x];
+        memset(block->alpha, 0xFF, sizeof block->alpha);
+        for (ptrdiff_t x = 0; alpha && x < count; x++)
+            block->alpha[x] = (uint16_t)round_code(
+                (float)((alpha[start + x] + HUB75_SUM_BIAS) & opaque) * per_alpha, 65535);
+    }
+}
+
+void hub75_fitter_read_row(hub75_fitter *fitter, const hub75_source *source, int y,
+                           hub75_block *blocks)
+{
+    recoder *coded = fitter->recoder;
+    if (!coded) {
+        read_verbatim(fitter, source, y, blocks);
+        return;
+    }
+    if (y == 0)
+        coded->picture = oriented(fitter, resample(fitter, source, &coded->to_light));
+    hub75_pixels_read_picture(&coded->picture, &coded->to_codes, y,
+                              fitter->canvas_size[fitter->orientation.transpose], blocks);
 }

@@ -2,5 +2,8 @@ core_sources += files(
   'fitter.c',
   'placement.c',
   'reducer.c',
+  'sums.c',
   'taps.c',
 )
+avx2_sources += files('sums_avx2.c')
+neon_sources += files('sums_neon.c')

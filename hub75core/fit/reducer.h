@@ -1,34 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The fitter's first stage: one component, resampled as coded. */
+/* The fitter's first stage: it resamples each component as coded. No other code of the fitter
+ * reads a frame that needs any work. */
 #pragma once
 
 #include "fit/placement.h"
 #include "fit/source.h"
-#include "fit/taps.h"
-
-/* A reduced sample is (code - zero) * HUB75_REDUCED_ONE, with the code scaled to 16 bits. */
-#define HUB75_REDUCED_ONE 16384
+#include "fit/sums.h"
 
 /* Thread-safety: unsafe. */
-typedef struct hub75_reducer {
-    int index;
-    hub75_component component, alpha;
-    int zero;
-    int repeats[2]; /* 2 along an axis where each output serves two places */
-    hub75_taps taps[2];
-    bool narrow;       /* the vertical sums fit 16 bits */
-    int left, columns; /* those that are read */
-    int16_t *line;     /* after the vertical pass, less 32768 */
-    void *sums;
-    int32_t *row;
-    int row_number;
-} hub75_reducer;
+typedef struct hub75_reducer hub75_reducer;
 
-/* Brings `spans` of component `index` to `size`. `zero` is the 16-bit code that gives no light.
- * False if memory runs out. */
-bool hub75_reducer_init(hub75_reducer *reducer, const hub75_source_format *format, int index,
-                        const hub75_span spans[2], const int size[2], int zero);
-void hub75_reducer_finish(hub75_reducer *reducer);
+/* Brings `spans` of the picture to `size`, over black, with its fields blended. If `verbatim`, the
+ * spans are the whole picture at its own size and no samples are mixed: chroma is repeated, and
+ * alpha is a fourth component. NULL if memory runs out. */
+hub75_reducer *hub75_reducer_create(const hub75_source_format *format, const hub75_span spans[2],
+                                    const int size[2], bool verbatim);
+void hub75_reducer_destroy(hub75_reducer *reducer);
 
-/* Row `y` of the result, over black. Each frame starts at row 0. Valid until the next call. */
-const int32_t *hub75_reducer_row(hub75_reducer *reducer, const hub75_source *source, int y);
+/* Gives row `y` of each component, as 16-bit codes less HUB75_SUM_BIAS, valid until the next call.
+ * Each frame starts at row 0, and goes down. */
+void hub75_reducer_row(hub75_reducer *reducer, const hub75_source *source, int y,
+                       const int16_t *rows[4]);

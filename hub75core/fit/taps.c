@@ -18,7 +18,9 @@ static footprint footprint_of(const hub75_taps_params *params, int output)
 {
     footprint print = {.step = params->size / params->outputs};
     print.centre = params->start + (output + 0.5) * print.step;
-    print.reach = params->kernel == HUB75_KERNEL_TENT ? fmax(print.step, 1) : (print.step + 1) / 2;
+    print.reach = params->kernel == HUB75_KERNEL_AREA   ? (print.step + 1) / 2
+                  : params->kernel == HUB75_KERNEL_TENT ? fmax(print.step, 1)
+                                                        : 2 * ceil(print.step / 2);
     print.first = (int)HUB75_CLAMP(ceil(print.centre - print.reach - 0.5 + NEGLIGIBLE), 0,
                                    params->available - 1);
     print.last = (int)HUB75_CLAMP(floor(print.centre + print.reach - 0.5 - NEGLIGIBLE), print.first,
@@ -29,7 +31,7 @@ static footprint footprint_of(const hub75_taps_params *params, int output)
 static double weight_of(const hub75_taps_params *params, const footprint *print, int input)
 {
     double inside = fmax(print->reach - fabs(input + 0.5 - print->centre), NEGLIGIBLE);
-    return params->kernel == HUB75_KERNEL_TENT ? inside : fmin(inside, fmin(print->step, 1));
+    return params->kernel == HUB75_KERNEL_AREA ? fmin(inside, fmin(print->step, 1)) : inside;
 }
 
 bool hub75_taps_init(hub75_taps *taps, const hub75_taps_params *params)
@@ -40,8 +42,9 @@ bool hub75_taps_init(hub75_taps *taps, const hub75_taps_params *params)
         taps->width = HUB75_MAX(taps->width, print.last - print.first + 1);
     }
     taps->stride = HUB75_ROUND_UP(taps->width, params->multiple);
-    taps->first = calloc((size_t)params->outputs + 1, sizeof *taps->first);
-    taps->weights = calloc(((size_t)params->outputs + 1) * taps->stride, sizeof *taps->weights);
+    const size_t outputs = HUB75_ROUND_UP((size_t)params->outputs, HUB75_TAP_GROUP);
+    taps->first = calloc(outputs, sizeof *taps->first);
+    taps->weights = calloc(outputs * taps->stride, sizeof *taps->weights);
     if (!taps->first || !taps->weights)
         return false;
 

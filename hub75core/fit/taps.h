@@ -5,9 +5,15 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Vector code takes this many taps, and this many outputs, at a time. */
+#define HUB75_TAP_GROUP 8
+
 typedef enum hub75_kernel {
     HUB75_KERNEL_TENT, /* as wide as two outputs, or two inputs if that is more */
     HUB75_KERNEL_AREA, /* each input by how much of the output it covers */
+    /* A tent that reaches an even number of inputs to each side. Odd and even inputs then get
+     * equal shares, so the fields of interlaced video blend with no comb. */
+    HUB75_KERNEL_EVEN_TENT,
 } hub75_kernel;
 
 typedef struct hub75_taps_params {
@@ -20,7 +26,8 @@ typedef struct hub75_taps_params {
 } hub75_taps_params;
 
 /* Output i is the sum over k < width of weights[i * stride + k] * input[first[i] + k]. No such
- * input lies past the last. Weights from `width` up to `stride` are 0. */
+ * input lies past the last. Weights from `width` up to `stride` are 0, and so are those of the
+ * spare outputs that fill the last group. */
 typedef struct hub75_taps {
     int outputs, width, stride;
     int *first;

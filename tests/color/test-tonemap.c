@@ -18,7 +18,7 @@ static double pick(double low, double high)
     return low + (high - low) * (kind < 2 ? kind : hub75_random(&seed) / 4294967296.0);
 }
 
-static void check_formula(const hub75_tone_curve *curve, double level)
+static void check_formula(const hub75_operator_info *curve, double level)
 {
     double last = curve->map(0, level);
     CHECK(last == 0, "%s level %g gives %g for black", curve->name, level, last);

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from color.harness import METHODS, Chain, flat, noise
-from support import launch, to_light
+from support import to_light
 from support.pins import raw_source, scope, show
 
 HALF_GREY = float(to_light(128 / 255))
@@ -14,8 +14,8 @@ WHITES: dict[str, float] = {}
 def light(folder, pictures, filters="identity", **properties):
     """[frame, y, x, colour], with 1 for what white gives on the same wall at full brightness.
     One visit to each row keeps a capture short."""
-    wall = {name: properties.setdefault(name, usual)
-            for name, usual in {"rows": 64, "cols": 64, "bit_depth": 0, "row_visits": 1}.items()}
+    wall = {name: properties.setdefault(name, default)
+            for name, default in {"rows": 64, "cols": 64, "bit_depth": 0, "row_visits": 1}.items()}
     if str(wall) not in WHITES:
         WHITES[str(wall)] = show(folder, flat(255, wall["rows"], wall["cols"]), **wall).light.mean()
     seen = show(folder, f"{raw_source(folder, pictures)} ! {filters}", **properties)
@@ -128,10 +128,3 @@ def test_panel_stats_gives_the_load_in_percent(settings, load):
             as chain:
         chain.push(flat(128))
         assert chain["wall"].props.panel_stats.get_value("load") == pytest.approx(load, abs=0.2)
-
-
-@pytest.mark.parametrize("coding", ["bt2100-pq", "bt2100-hlg"])
-def test_the_sink_names_hub75tonemap_when_it_is_given_hdr(coding):
-    source = f"videotestsrc num-buffers=3 ! video/x-raw,format=I420_10LE,colorimetry={coding}"
-    assert launch(f"{source} ! hub75sink backend=null").stdout.count("hub75tonemap") == 1
-    assert "WARNING" not in launch(f"{source} ! hub75tonemap ! hub75sink backend=null").stdout

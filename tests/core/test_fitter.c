@@ -20,19 +20,22 @@ static int random_side(void)
 }
 
 /* Exactly as large as it must be, so that a sanitizer sees any step outside. */
-static uint8_t *flat_plane(const hub75_source_format *format, int index, int code, int *stride)
+static void fill_component(const hub75_source_format *format, int index, int code,
+                           hub75_source *source)
 {
     const hub75_component *component = &format->components[index];
     int width = -(-format->size[0] >> component->subsampling[0]),
         height = -(-format->size[1] >> component->subsampling[1]);
     size_t bytes = component->bits > 8 ? 2 : 1,
-           samples = ((size_t)width * height - 1) * component->step + 1;
+           samples = ((size_t)width * height - 1) * component->step +
+                     (format->components[HUB75_ALPHA].bits ? 4 : 1);
     uint16_t word = (uint16_t)(code << component->shift);
-    uint8_t *plane = malloc(samples * bytes);
-    for (size_t i = 0; i < samples; i++)
+    if (!source->planes[component->plane])
+        source->planes[component->plane] = calloc(samples, bytes);
+    uint8_t *plane = (uint8_t *)source->planes[component->plane];
+    for (size_t i = component->offset; i < samples; i += component->step)
         memcpy(plane + i * bytes, bytes == 2 ? (void *)&word : &(uint8_t){(uint8_t)code}, bytes);
-    *stride = width * component->step * (int)bytes;
-    return plane;
+    source->strides[component->plane] = width * component->step * (int)bytes;
 }
 
 static double light_at(const hub75_picture *picture, int x, int y, int colour)
@@ -56,14 +59,21 @@ static hub75_source_format random_format(void)
     format.limited_range = pick(2);
     hub75_component component = {.bits = (int[]){8, 8, 10, 16}[pick(4)]};
     component.shift = component.bits == 10 ? 6 * pick(2) : 0;
-    component.step = 1 + pick(5);
-    int count = pick(3) ? 3 : 4;
-    for (int i = 0; i < count; i++)
+    format.interlaced = !pick(4);
+    format.uncached = pick(2);
+    const bool has_alpha = !pick(3);
+    component.step = has_alpha ? 4 : 1 + pick(5);
+    const int first = pick(4);
+    for (int i = 0; i < 3 + has_alpha; i++) {
+        component.plane = has_alpha ? 0 : i;
+        component.offset = has_alpha ? (first + i) % 4 : 0;
         format.components[i] = component;
-    for (int axis = 0; axis < 2 && format.yuv; axis++) {
+    }
+    for (int axis = 0; axis < 2 && format.yuv && !has_alpha; axis++) {
         format.components[1].subsampling[axis] = pick(3);
         format.components[1].cosited[axis] = pick(2);
         format.components[2] = format.components[1];
+        format.components[2].plane = 2;
     }
     return format;
 }
@@ -79,11 +89,11 @@ static void check_flat(int number, const hub75_curve *curve)
                                        : black + pick(white - black);
     hub75_source source = {0};
     for (int i = 0; i < 4 && format.components[i].bits; i++)
-        source.data[i] = flat_plane(&format, i,
-                                    i == HUB75_ALPHA  ? top
-                                    : format.yuv && i ? 1 << (bits - 1)
-                                                      : code,
-                                    &source.stride[i]);
+        fill_component(&format, i,
+                       i == HUB75_ALPHA  ? top
+                       : format.yuv && i ? 1 << (bits - 1)
+                                         : code,
+                       &source);
 
     hub75_fit_params params = {.fit = pick(4)};
     params.width = 1 + pick(80);
@@ -106,7 +116,7 @@ static void check_flat(int number, const hub75_curve *curve)
           "case %d: %d of %d are right", number, lit, all);
     hub75_fitter_destroy(fitter);
     for (int i = 0; i < 4; i++)
-        free((void *)source.data[i]);
+        free((void *)source.planes[i]);
 }
 
 int main(void)
