@@ -1,5 +1,5 @@
 benchmark_inc = include_directories('.')
 
-foreach subject : ['sink', 'color', 'dpi', 'pio', 'pru']
+foreach subject : ['sink', 'video', 'color', 'dpi', 'pio', 'pru']
   subdir(subject)
 endforeach

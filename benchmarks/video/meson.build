@@ -1,0 +1,4 @@
+executable('bench-fit', 'bench-fit.c',
+  include_directories: benchmark_inc,
+  dependencies: core_dep,
+)
