@@ -120,9 +120,13 @@ plan (GstHub75ColorFilter *filter, const GstVideoInfo *in)
 {
   GstHub75ColorFilterPrivate *priv = PRIVATE (filter);
   gst_clear_structure (&priv->wall);
-  priv->wall = find_wall (filter);
+  /* Only a filter that needs LEDs has settings that depend on the wall. */
+  if (CLASS (filter)->needs_leds)
+    priv->wall = find_wall (filter);
   gboolean has_work = CLASS (filter)->take_settings (filter) ||
                       (CLASS (filter)->maps_hdr && priv->source.coding != HUB75_CODING_SRGB);
+  if (has_work && !CLASS (filter)->needs_leds)
+    priv->wall = find_wall (filter);
   Size size = !has_work || !priv->wall     ? (Size){0}
               : CLASS (filter)->needs_leds ? size_of_wall (priv->wall)
                                            : shrunk_size (priv->wall, in);

@@ -86,7 +86,7 @@ class Chain:
                 Gst.Event.new_caps(Gst.Caps.from_string(f"video/x-raw,framerate=25/1,{caps}")))
             self._segment()
             self.in_caps = caps
-        buffer = Gst.Buffer.new_wrapped(data)
+        buffer = data if isinstance(data, Gst.Buffer) else Gst.Buffer.new_wrapped(data)
         buffer.pts, buffer.duration = self.frames * FRAME_NS, FRAME_NS
         self.frames += 1
         self.pushed = hash(buffer.peek_memory(0))

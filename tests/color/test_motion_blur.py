@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from color.harness import Chain, flat, noise
+from color.harness import Chain, Gst, flat, noise
 from support import refusal, to_light
 
 
@@ -51,3 +51,14 @@ def test_too_much_history_is_refused_at_the_first_frame():
                      "video/x-raw,format=GRAY8,width=3840,height=2160 ! "
                      "hub75motionblur frames=32 ! fakesink")
     assert "limit is 512 MiB" in output and "videoscale" in output
+
+
+def test_too_much_history_while_playing_is_limited_with_one_warning():
+    caps = "format=GRAY8,width=1920,height=1080"
+    with Chain("hub75motionblur name=it frames=2") as chain:
+        for frames, code in (2, 255), (32, 0), (32, 0), (31, 0):
+            chain["it"].props.frames = frames
+            assert chain.push_bytes(bytes([code]) * 1920 * 1080, caps) == Gst.FlowReturn.OK
+        assert to_light(chain.result()[0, 0, 0]) == pytest.approx(1 / 4, abs=1e-4)
+        [warning] = chain.messages(Gst.MessageType.WARNING)
+    assert "512 MiB, so 30 are used" in warning
