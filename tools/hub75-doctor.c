@@ -2,7 +2,7 @@
 /* Checks a machine for driving a wall, and predicts the picture. It changes nothing. */
 #include "base/system.h"
 #include "config.h"
-#include "display/display.h"
+#include "display/advice.h"
 #include "scan/realtime.h"
 #include "settings/setup.h"
 #include "sim/steadiness.h"
@@ -101,12 +101,12 @@ static void predict(const hub75_backend *backend, const hub75_output_params *par
         findings->report(findings->user, HUB75_VERDICT_PROBLEM, "picture", error.message);
         return;
     }
-    bool good = backend->usual_wall || hub75_schedule_is_good(&schedule, params, &error);
+    bool good = backend->default_wall || hub75_schedule_is_good(&schedule, params, &error);
     double hz = hub75_schedule_hz(&schedule);
     report(findings, good ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "picture",
            "%d bits a colour at %.1f Hz; %.0f passes a second; duty %.2f.\n%s", schedule.depth, hz,
            hz * schedule.pass_count, hub75_schedule_duty(&schedule), good ? "" : error.message);
-    if (backend->usual_wall)
+    if (backend->default_wall)
         return; /* its own firmware decides when each LED is lit */
     const hub75_steadiness steadiness = hub75_steadiness_forecast(&schedule);
     report(findings, HUB75_VERDICT_GOOD, "steadiness",
@@ -125,7 +125,7 @@ static void examine(const GstHub75Setup *setup, const hub75_findings *findings)
         findings->report(findings->user, HUB75_VERDICT_PROBLEM, "board", error.message);
         return;
     }
-    if (params->board.soc != HUB75_SOC_NONE || backend->usual_wall)
+    if (params->board.soc != HUB75_SOC_NONE || backend->default_wall)
         report(findings, HUB75_VERDICT_GOOD, "board", "%s; backend=%s.",
                params->board.model[0] ? params->board.model : "Unnamed", backend->name);
     else

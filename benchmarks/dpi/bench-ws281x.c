@@ -1,21 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Processor time for one frame of ws281xsink, beside that of only copying its frame buffer. */
 #include "timing.h"
-#include "ws281x/sampler.h"
+#include "ws281x/patches.h"
 #include "ws281x/strings.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #define RUNS 20
 #define LEDS 500
 #define ALL_PINS "4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27"
 
 typedef struct job {
-    GstWs281xStrings strings;
-    GstWs281xSampler *sampler;
-    GstBuffer *picture;
-    gfloat light[GST_WS281X_MAX_STRINGS * LEDS][3];
-    guint8 bytes[GST_WS281X_MAX_STRINGS * LEDS * 3];
+    hub75_ws281x_strings strings;
+    hub75_ws281x_patches *patches;
+    hub75_picture picture;
+    hub75_curve curve;
+    float light[HUB75_WS281X_MAX_STRINGS * LEDS][3];
+    uint8_t bytes[HUB75_WS281X_MAX_STRINGS * LEDS * 3];
     hub75_dpi_buffer buffer;
     uint32_t *copy;
     size_t buffer_bytes;
@@ -24,13 +27,13 @@ typedef struct job {
 static void sample(void *user)
 {
     job *work = user;
-    gst_ws281x_sampler_run(work->sampler, work->picture, 0, work->light);
+    hub75_ws281x_patches_average(work->patches, &work->picture, &work->curve, work->light);
 }
 
 static void draw(void *user)
 {
     job *work = user;
-    gst_ws281x_strings_draw(&work->strings, work->bytes, &work->buffer);
+    hub75_ws281x_strings_draw(&work->strings, work->bytes, &work->buffer);
 }
 
 static void copy(void *user)
@@ -39,36 +42,34 @@ static void copy(void *user)
     memcpy(work->copy, work->buffer.pixels, work->buffer_bytes);
 }
 
-static void measure(const char *pins, guint width, guint height)
+static void measure(const char *pins, int width, int height)
 {
     static job work;
-    GstVideoInfo info;
-    gst_video_info_set_format(&info, GST_VIDEO_FORMAT_RGBx, width, height);
-    gst_ws281x_strings_init(&work.strings, pins, LEDS, "GRB", HUB75_SOC_BCM2712, NULL);
+    hub75_ws281x_strings_init(&work.strings, pins, LEDS, "GRB", HUB75_SOC_BCM2712, NULL);
     const hub75_dpi_mode *mode = &work.strings.mode;
-    work.sampler = gst_ws281x_sampler_new(&info, NULL, LEDS, work.strings.count);
-    work.picture = gst_buffer_new_and_alloc(info.size);
-    gst_buffer_memset(work.picture, 0, 99, info.size);
+    work.patches = hub75_ws281x_patches_create(width, height, NULL, LEDS, work.strings.count, NULL);
+    uint8_t *codes = calloc((size_t)width * height, 4);
+    work.picture = (hub75_picture){false, {codes, codes + 1, codes + 2}, 4, width * 4};
+    hub75_curve_init(&work.curve, 0);
     work.buffer_bytes = (size_t)mode->width * (size_t)mode->height * sizeof(uint32_t);
-    work.buffer = (hub75_dpi_buffer){g_malloc(work.buffer_bytes), (size_t)mode->width};
-    work.copy = g_malloc(work.buffer_bytes);
+    work.buffer = (hub75_dpi_buffer){malloc(work.buffer_bytes), (size_t)mode->width};
+    work.copy = malloc(work.buffer_bytes);
 
     const double sampling = best_ns(sample, &work, RUNS), drawing = best_ns(draw, &work, RUNS);
-    printf("%2u x %d %6ux%-4u %6.1f %9.3f %8.3f %8.3f\n", work.strings.count, LEDS, width, height,
+    printf("%2u x %d %6dx%-4d %6.1f %9.3f %8.3f %8.3f\n", work.strings.count, LEDS, width, height,
            hub75_dpi_frame_hz(mode), sampling / 1e6, drawing / 1e6,
            best_ns(copy, &work, RUNS) / 1e6);
-    g_free(work.copy);
-    g_free(work.buffer.pixels);
-    gst_buffer_unref(work.picture);
-    gst_ws281x_sampler_free(work.sampler);
+    free(work.copy);
+    free(work.buffer.pixels);
+    free(codes);
+    hub75_ws281x_patches_destroy(work.patches);
 }
 
 int main(void)
 {
-    gst_init(NULL, NULL);
     puts("strings     picture      Hz sample ms  draw ms  copy ms");
     measure("18", LEDS, 1);
     measure(ALL_PINS, LEDS, 24);
-    measure(ALL_PINS, 1280, 720);
+    measure(ALL_PINS, 1280, 288);
     return 0;
 }

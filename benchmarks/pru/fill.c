@@ -73,7 +73,7 @@ int main(void)
         pixels[i] = (uint8_t)hub75_random(&seed);
     const hub75_picture picture = {false, {pixels, pixels + 1, pixels + 2}, 4, SIDE * 4};
     memset(banks, 1, sizeof banks);
-    hub75_wall *wall = hub75_wall_create(&hub75_pru_usual_wall, NULL);
+    hub75_wall *wall = hub75_wall_create(&hub75_pru_default_wall, NULL);
 
     printf("code    bit-depth  pictures  fill us  memcpy us  ratio\n");
     for (int depth = HUB75_PRU_DEPTH; depth >= 5; depth--)

@@ -12,7 +12,10 @@
  * gst-launch-1.0 filesrc location=clip.mp4 ! decodebin ! hub75pack ! filesink location=out.bin
  * ]|
  */
+#include "errors/errors.h"
 #include "pack/arraytext.h"
+#include "sink/properties.h"
+#include "sink/upstream.h"
 #include "video/fitting.h"
 
 GST_DEBUG_CATEGORY_STATIC (hub75pack_debug);
@@ -24,38 +27,19 @@ typedef enum {
   FORMAT_RUST_ARRAY,
 } Format;
 
-#define DEFAULT_WIDTH 64
-#define DEFAULT_HEIGHT 32
-#define DEFAULT_DEPTH 6
-#define DEFAULT_GAMMA 2.8
 #define DEFAULT_ARRAY_NAME "animation"
-
-enum {
-  PROP_FORMAT = 1,
-  PROP_WIDTH,
-  PROP_HEIGHT,
-  PROP_DEPTH,
-  PROP_GAMMA,
-  PROP_ROUNDING,
-  PROP_ARRAY_NAME,
-};
 
 #define GST_TYPE_HUB75_PACK (gst_hub75_pack_get_type ())
 G_DECLARE_FINAL_TYPE (GstHub75Pack, gst_hub75_pack, GST, HUB75_PACK, GstVideoEncoder)
 
 struct _GstHub75Pack {
   GstVideoEncoder parent;
-
-  /* The properties, under the object lock. */
-  Format format;
-  hub75_pack_params params;
-  gdouble gamma;
-  gchar *array_name;
+  GstHub75Properties properties;
 
   /* From start to stop, under the stream lock. */
   hub75_curve *curve;
-  gboolean as_text;
-  hub75_array_text array; /* its params are the ones in force */
+  Format format;
+  hub75_array_text array;
   GstVideoInfo input_info;
   GstVideoOrientationMethod orientation;
   GstHub75Fitting fitting;
@@ -64,9 +48,6 @@ struct _GstHub75Pack {
 G_DEFINE_TYPE (GstHub75Pack, gst_hub75_pack, GST_TYPE_VIDEO_ENCODER)
 GST_ELEMENT_REGISTER_DECLARE (hub75pack);
 GST_ELEMENT_REGISTER_DEFINE (hub75pack, "hub75pack", GST_RANK_NONE, GST_TYPE_HUB75_PACK);
-
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
-    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HUB75_VIDEO_CAPS));
 
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
@@ -92,31 +73,34 @@ gst_hub75_pack_start (GstVideoEncoder *encoder)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
 
-  GST_OBJECT_LOCK (self);
-  hub75_pack_params params = self->params;
-  Format format = self->format;
-  gdouble gamma = self->gamma;
-  g_autofree gchar *name = g_strdup (self->array_name ? self->array_name : DEFAULT_ARRAY_NAME);
-  GST_OBJECT_UNLOCK (self);
+  hub75_pack_params params = {0};
+  gdouble gamma;
+  g_autofree gchar *given_name = NULL;
+  g_object_get (self, "format", &self->format, "width", &params.width, "height", &params.height,
+      "depth", &params.depth, "rounding", &params.rounding, "gamma", &gamma, "array-name",
+      &given_name, NULL);
+  const gchar *name = given_name ? given_name : DEFAULT_ARRAY_NAME;
 
-  if (params.height % 2) {
-    GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS,
-        ("height=%d is impossible: a panel has two equal halves. Give the panel's height, such as "
-         "16, 32 or 64.",
-            params.height),
-        (NULL));
+  g_autoptr (GError) error = NULL;
+  if (params.height % 2)
+    gst_hub75_set_settings_error (&error,
+        "height=%d is impossible: a panel has two equal halves. Give the panel's height, such as "
+        "16, 32 or 64.",
+        params.height);
+  else if (!hub75_array_text_init (&self->array,
+               self->format == FORMAT_RUST_ARRAY ? HUB75_LANGUAGE_RUST : HUB75_LANGUAGE_C, &params,
+               name))
+    gst_hub75_set_settings_error (&error,
+        "array-name=\"%s\" is not a name in C or Rust. Begin with a letter, and use at most %d "
+        "letters, digits and underscores.",
+        name, HUB75_ARRAY_MAX_NAME);
+  if (error) {
+    GST_HUB75_POST_ERROR (self, error, "starting at %dx%d", params.width, params.height);
     return FALSE;
   }
-  if (!hub75_array_text_init (&self->array,
-          format == FORMAT_RUST_ARRAY ? HUB75_LANGUAGE_RUST : HUB75_LANGUAGE_C, &params, name)) {
-    GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS,
-        ("array-name=\"%s\" is not a name in C or Rust. Begin with a letter, and use at most %d "
-         "letters, digits and underscores.",
-            name, HUB75_ARRAY_MAX_NAME),
-        (NULL));
-    return FALSE;
-  }
-  self->as_text = format != FORMAT_HUB75_ESP;
+  GST_INFO_OBJECT (self, "packing %dx%d in %d planes as %s", params.width, params.height,
+      params.depth, formats[self->format].value_nick);
+  gst_hub75_properties_commit (&self->properties, TRUE);
   self->curve = g_new (hub75_curve, 1);
   hub75_curve_init (self->curve, gamma);
   self->orientation = GST_VIDEO_ORIENTATION_IDENTITY;
@@ -130,6 +114,7 @@ gst_hub75_pack_stop (GstVideoEncoder *encoder)
 
   g_free (g_steal_pointer (&self->curve));
   gst_hub75_fitting_clear (&self->fitting);
+  gst_hub75_properties_commit (&self->properties, FALSE);
   return TRUE;
 }
 
@@ -148,16 +133,15 @@ gst_hub75_pack_set_format (GstVideoEncoder *encoder, GstVideoCodecState *input)
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
   const hub75_pack_params *params = &self->array.params;
 
+  GST_INFO_OBJECT (self, "packing %" GST_PTR_FORMAT, input->caps);
+  gst_hub75_fitting_set_caps (&self->fitting, input->caps);
   self->input_info = input->info;
   /* hub75-esp's script drops alpha, and so does the fitter when told that it is applied. */
   self->input_info.flags |= GST_VIDEO_FLAG_PREMULTIPLIED_ALPHA;
 
-  Format format = !self->as_text                             ? FORMAT_HUB75_ESP
-                  : self->array.language == HUB75_LANGUAGE_C ? FORMAT_C_ARRAY
-                                                             : FORMAT_RUST_ARRAY;
   GstVideoCodecState *output = gst_video_encoder_set_output_state (encoder,
       gst_caps_new_simple ("video/x-hub75-planes", "format", G_TYPE_STRING,
-          formats[format].value_nick, "depth", G_TYPE_INT, params->depth, NULL),
+          formats[self->format].value_nick, "depth", G_TYPE_INT, params->depth, NULL),
       input);
   output->info.width = params->width;
   output->info.height = params->height;
@@ -170,18 +154,9 @@ gst_hub75_pack_set_format (GstVideoEncoder *encoder, GstVideoCodecState *input)
 static GstCaps *
 gst_hub75_pack_getcaps (GstVideoEncoder *encoder, GstCaps *filter)
 {
-  GstHub75Pack *self = GST_HUB75_PACK (encoder);
-  g_autoptr (GstCaps) any_size = gst_static_pad_template_get_caps (&sink_template);
-  g_autoptr (GstCaps) caps = gst_caps_copy (any_size);
-
-  /* A source that can draw at any size does best to draw at ours. */
-  GST_OBJECT_LOCK (self);
-  gst_caps_set_simple (caps, "format", G_TYPE_STRING, "RGB", "width", G_TYPE_INT,
-      self->params.width, "height", G_TYPE_INT, self->params.height, NULL);
-  GST_OBJECT_UNLOCK (self);
-  gst_caps_append (caps, gst_caps_ref (any_size));
-  return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (caps);
+  gint width, height;
+  g_object_get (encoder, "width", &width, "height", &height, NULL);
+  return gst_hub75_preferred_caps (GST_VIDEO_ENCODER_SINK_PAD (encoder), width, height, filter);
 }
 
 static gboolean
@@ -202,7 +177,7 @@ pack_picture (GstHub75Pack *self, GstBuffer *input, guint8 *planes)
   hub75_picture picture;
 
   if (!gst_hub75_frame_map (&frame, &self->input_info, input, &error)) {
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
+    GST_HUB75_POST_ERROR (self, error, "mapping %" GST_TIME_FORMAT, GST_TIME_ARGS (input->pts));
     return FALSE;
   }
   gboolean fitted =
@@ -210,7 +185,7 @@ pack_picture (GstHub75Pack *self, GstBuffer *input, guint8 *planes)
   if (fitted)
     hub75_pack (params, &picture, self->curve, planes);
   else
-    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
+    GST_HUB75_POST_ERROR (self, error, "fitting to %dx%d", fit.width, fit.height);
   gst_video_frame_unmap (&frame);
   return fitted;
 }
@@ -219,6 +194,10 @@ static GstFlowReturn
 gst_hub75_pack_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame)
 {
   GstHub75Pack *self = GST_HUB75_PACK (encoder);
+  /* An empty buffer only marks a gap, and a frame without output is dropped. */
+  if (gst_buffer_get_size (frame->input_buffer) == 0)
+    return gst_video_encoder_finish_frame (encoder, frame);
+
   gsize bytes = hub75_pack_bytes (&self->array.params);
   guint8 *planes = g_malloc (bytes);
 
@@ -227,7 +206,7 @@ gst_hub75_pack_handle_frame (GstVideoEncoder *encoder, GstVideoCodecFrame *frame
     gst_video_encoder_finish_frame (encoder, frame);
     return GST_FLOW_ERROR;
   }
-  if (self->as_text) {
+  if (self->format != FORMAT_HUB75_ESP) {
     gchar *text = g_malloc (hub75_array_text_room (&self->array));
     frame->output_buffer =
         gst_buffer_new_wrapped (text, hub75_array_text_add (&self->array, planes, text));
@@ -263,76 +242,19 @@ gst_hub75_pack_finish (GstVideoEncoder *encoder)
 static void
 gst_hub75_pack_set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GstHub75Pack *self = GST_HUB75_PACK (object);
-
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_FORMAT:
-      self->format = g_value_get_enum (value);
-      break;
-    case PROP_WIDTH:
-      self->params.width = g_value_get_int (value);
-      break;
-    case PROP_HEIGHT:
-      self->params.height = g_value_get_int (value);
-      break;
-    case PROP_DEPTH:
-      self->params.depth = g_value_get_int (value);
-      break;
-    case PROP_GAMMA:
-      self->gamma = g_value_get_double (value);
-      break;
-    case PROP_ROUNDING:
-      self->params.rounding = g_value_get_enum (value);
-      break;
-    case PROP_ARRAY_NAME:
-      g_free (self->array_name);
-      self->array_name = g_value_dup_string (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  gst_hub75_properties_set (&GST_HUB75_PACK (object)->properties, id, value, pspec);
 }
 
 static void
 gst_hub75_pack_get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
-  GstHub75Pack *self = GST_HUB75_PACK (object);
-
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_FORMAT:
-      g_value_set_enum (value, (gint) self->format);
-      break;
-    case PROP_WIDTH:
-      g_value_set_int (value, self->params.width);
-      break;
-    case PROP_HEIGHT:
-      g_value_set_int (value, self->params.height);
-      break;
-    case PROP_DEPTH:
-      g_value_set_int (value, self->params.depth);
-      break;
-    case PROP_GAMMA:
-      g_value_set_double (value, self->gamma);
-      break;
-    case PROP_ROUNDING:
-      g_value_set_enum (value, (gint) self->params.rounding);
-      break;
-    case PROP_ARRAY_NAME:
-      g_value_set_string (value, self->array_name);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  gst_hub75_properties_get (&GST_HUB75_PACK (object)->properties, id, value, pspec);
 }
 
 static void
 gst_hub75_pack_finalize (GObject *object)
 {
-  g_free (GST_HUB75_PACK (object)->array_name);
+  gst_hub75_properties_clear (&GST_HUB75_PACK (object)->properties);
   G_OBJECT_CLASS (gst_hub75_pack_parent_class)->finalize (object);
 }
 
@@ -343,31 +265,28 @@ install_properties (GObjectClass *klass)
   GType format_type = g_enum_register_static ("GstHub75PackFormat", formats);
   GType rounding_type = g_enum_register_static ("GstHub75PackRounding", roundings);
 
-  gst_type_mark_as_plugin_api (format_type, 0);
-  gst_type_mark_as_plugin_api (rounding_type, 0);
-  g_object_class_install_property (klass, PROP_FORMAT,
-      g_param_spec_enum (
-          "format", "Format", "How the planes are written", format_type, FORMAT_HUB75_ESP, flags));
-  g_object_class_install_property (klass, PROP_WIDTH,
-      g_param_spec_int ("width", "Width", "Columns of the whole chain, in pixels", 1, 4096,
-          DEFAULT_WIDTH, flags));
-  g_object_class_install_property (klass, PROP_HEIGHT,
-      g_param_spec_int ("height", "Height", "Rows of the panel, in pixels; an even number", 2, 128,
-          DEFAULT_HEIGHT, flags));
-  g_object_class_install_property (klass, PROP_DEPTH,
-      g_param_spec_int ("depth", "Depth", "Bit planes in each picture", 1, HUB75_PACK_MAX_DEPTH,
-          DEFAULT_DEPTH, flags));
-  g_object_class_install_property (klass, PROP_GAMMA,
+  gst_hub75_class_add_property (
+      klass, g_param_spec_enum ("format", "Format", "How the planes are written", format_type,
+                 FORMAT_HUB75_ESP, flags));
+  gst_hub75_class_add_property (
+      klass, g_param_spec_int (
+                 "width", "Width", "Columns of the whole chain, in pixels", 1, 4096, 64, flags));
+  gst_hub75_class_add_property (
+      klass, g_param_spec_int ("height", "Height", "Rows of the panel, in pixels; an even number",
+                 2, 128, 32, flags));
+  gst_hub75_class_add_property (
+      klass, g_param_spec_int ("depth", "Depth", "Bit planes in each picture", 1,
+                 HUB75_PACK_MAX_DEPTH, 6, flags));
+  gst_hub75_class_add_property (klass,
       g_param_spec_double ("gamma", "Gamma",
-          "The power that turns pixel values into light; 0 = the sRGB curve", 0, 10, DEFAULT_GAMMA,
-          flags));
-  g_object_class_install_property (klass, PROP_ROUNDING,
-      g_param_spec_enum ("rounding", "Rounding", "What becomes of light between two levels",
-          rounding_type, HUB75_PACK_TRUNCATE, flags));
-  g_object_class_install_property (klass, PROP_ARRAY_NAME,
-      g_param_spec_string ("array-name", "Array name",
-          "The array's name in source text; Rust and the constants have it in capitals",
-          DEFAULT_ARRAY_NAME, flags));
+          "The power that turns pixel values into light; 0 = the sRGB curve", 0, 10, 2.8, flags));
+  gst_hub75_class_add_property (
+      klass, g_param_spec_enum ("rounding", "Rounding", "What becomes of light between two levels",
+                 rounding_type, HUB75_PACK_TRUNCATE, flags));
+  gst_hub75_class_add_property (
+      klass, g_param_spec_string ("array-name", "Array name",
+                 "The array's name in source text; Rust and the constants have it in capitals",
+                 DEFAULT_ARRAY_NAME, flags));
 }
 
 static void
@@ -386,7 +305,7 @@ gst_hub75_pack_class_init (GstHub75PackClass *klass)
   gst_element_class_set_static_metadata (element_class, "HUB75 bit plane encoder",
       "Codec/Encoder/Video", "Packs video into bit planes for a microcontroller's HUB75 panel",
       "The gst-hub75 developers");
-  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_hub75_class_add_video_sink_pad (element_class);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
   encoder_class->start = gst_hub75_pack_start;
@@ -403,10 +322,5 @@ gst_hub75_pack_class_init (GstHub75PackClass *klass)
 static void
 gst_hub75_pack_init (GstHub75Pack *self)
 {
-  self->params = (hub75_pack_params){.width = DEFAULT_WIDTH,
-      .height = DEFAULT_HEIGHT,
-      .depth = DEFAULT_DEPTH,
-      .rounding = HUB75_PACK_TRUNCATE};
-  self->gamma = DEFAULT_GAMMA;
-  self->array_name = g_strdup (DEFAULT_ARRAY_NAME);
+  gst_hub75_properties_init (&self->properties, GST_ELEMENT (self));
 }

@@ -5,7 +5,7 @@
 #include "settings/settings.h"
 #include "wall/wall.h"
 
-/* A tool has these types itself, and may load the plugin too. */
+/* A tool links these types in and may also load the plugin, so a type may exist already. */
 static GType
 register_once (gsize *type, const gchar *name, GEnumValue *values, void (*fill) (GEnumValue *))
 {
@@ -104,7 +104,7 @@ gst_hub75_backend_get_type (void)
       {4, "Pi 5: a PIO state machine drives the pins", "pio"},
       {5, "BeagleBone with an Octoscroller: its PRU drives the pins", "pru"},
       {6, "A simulated wall, drawn in the terminal", "virtual"},
-      {7, "Encodes, and shows nothing", "null"},
+      {7, "Encodes each frame but shows nothing, for tests and benchmarks", "null"},
       {0},
   };
   return register_once (&type, "GstHub75Backend", values, NULL);

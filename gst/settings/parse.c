@@ -11,7 +11,7 @@
 #define NO_EFFECT "rpi-rgb-led-matrix's flag; it has no effect: "
 #define NO_ROOT NO_EFFECT "root is never needed"
 
-const GstHub75PeerFlag gst_hub75_peer_flags[] = {
+const GstHub75CompatFlag gst_hub75_compat_flags[] = {
     {"pwm-bits", SETTING_BIT_DEPTH, "rpi-rgb-led-matrix's name for bit-depth"},
     {"pwm-lsb-nanoseconds", SETTING_MIN_PULSE, "rpi-rgb-led-matrix's name for min-pulse"},
     {"show-refresh", SETTING_SHOW_STATS, "rpi-rgb-led-matrix's name for show-stats"},
@@ -30,6 +30,12 @@ const GstHub75PeerFlag gst_hub75_peer_flags[] = {
     {"drop-priv-group", -1, NO_ROOT},
     {NULL},
 };
+
+gboolean
+gst_hub75_compat_flag_has_effect (const GstHub75CompatFlag *flag)
+{
+  return !g_str_has_prefix (flag->blurb, NO_EFFECT);
+}
 
 gboolean
 gst_hub75_unknown_key (const gchar *key, const gchar *const *names, GError **error)
@@ -145,12 +151,12 @@ parse_value (GstHub75Settings *settings, GstHub75Setting setting, const gchar *k
 }
 
 static gboolean
-parse_peer_flag (
-    GstHub75Settings *settings, const GstHub75PeerFlag *flag, const gchar *text, GError **error)
+parse_compat_flag (
+    GstHub75Settings *settings, const GstHub75CompatFlag *flag, const gchar *text, GError **error)
 {
   if (flag->setting >= 0)
     return parse_value (settings, flag->setting, flag->name, text, error);
-  if (!g_str_has_prefix (flag->blurb, NO_EFFECT))
+  if (gst_hub75_compat_flag_has_effect (flag))
     return parse_boolean (flag->name, text ? text : "true", &settings->swap_green_blue, error);
   g_autofree gchar *note =
       g_strdup_printf ("%s has no effect here: %s.", flag->name, flag->blurb + strlen (NO_EFFECT));
@@ -168,16 +174,16 @@ gst_hub75_settings_parse (
     key += strlen ("no-");
     value = "false";
   }
-  const gchar *names[SETTING_COUNT + G_N_ELEMENTS (gst_hub75_peer_flags)] = {NULL};
+  const gchar *names[SETTING_COUNT + G_N_ELEMENTS (gst_hub75_compat_flags)] = {NULL};
   for (gint i = 0; i < SETTING_COUNT; i++) {
     names[i] = gst_hub75_setting_name (i);
     if (g_str_equal (key, names[i]))
       return parse_value (settings, i, key, value, error);
   }
-  for (gint i = 0; gst_hub75_peer_flags[i].name; i++) {
-    names[SETTING_COUNT + i] = gst_hub75_peer_flags[i].name;
-    if (g_str_equal (key, gst_hub75_peer_flags[i].name))
-      return parse_peer_flag (settings, &gst_hub75_peer_flags[i], value, error);
+  for (gint i = 0; gst_hub75_compat_flags[i].name; i++) {
+    names[SETTING_COUNT + i] = gst_hub75_compat_flags[i].name;
+    if (g_str_equal (key, gst_hub75_compat_flags[i].name))
+      return parse_compat_flag (settings, &gst_hub75_compat_flags[i], value, error);
   }
   return gst_hub75_unknown_key (key, names, error);
 }

@@ -9,15 +9,19 @@ typedef struct {
   const gchar *name;
   gint setting;       /* that takes its value, or -1 */
   const gchar *blurb; /* what it does here */
-} GstHub75PeerFlag;
+} GstHub75CompatFlag;
 
-extern const GstHub75PeerFlag gst_hub75_peer_flags[];
+extern const GstHub75CompatFlag gst_hub75_compat_flags[];
+
+/* A flag without effect is accepted with a warning, and is deprecated. */
+gboolean gst_hub75_compat_flag_has_effect (const GstHub75CompatFlag *flag);
 
 /* Lower case, dashes for underscores, and no --led- in front. */
 gchar *gst_hub75_plain_key (const gchar *key);
 
-/* Takes a property or a peer's flag, in any case. A NULL `value` switches a flag on, or off if its
- * name starts with no-. Errors are GST_RESOURCE_ERROR_SETTINGS, and name the nearest valid word. */
+/* Takes a property or a compatibility flag, in any case. A NULL `value` switches a flag on, or off
+ * if its name starts with no-. Errors are GST_RESOURCE_ERROR_SETTINGS, and name the nearest valid
+ * word. */
 gboolean gst_hub75_settings_parse (
     GstHub75Settings *settings, const gchar *key, const gchar *value, GError **error);
 

@@ -15,11 +15,12 @@ typedef enum {
 
 #define GAIN(colour)                                                                               \
   {                                                                                                \
-    colour "-gain", "Factor on the " colour " light", KIND_DOUBLE, 1, 0, 4                         \
+    colour "-gain", "Factor by which the " colour " light is multiplied", KIND_DOUBLE, 1, 0, 4     \
   }
 #define GAMMA(colour)                                                                              \
   {                                                                                                \
-    colour "-gamma", "Factor on the exponent of the curve for " colour, KIND_DOUBLE, 1, 0.1, 10    \
+    colour "-gamma", "Factor by which the exponent of the curve is multiplied for " colour,        \
+        KIND_DOUBLE, 1, 0.1, 10                                                                    \
   }
 #define OFFSET(colour)                                                                             \
   {                                                                                                \
@@ -30,17 +31,18 @@ typedef enum {
 static const struct Description {
   const gchar *name, *blurb;
   Kind kind;
-  gdouble usual, least, most;
+  gdouble default_number, least, most;
   GType (*enum_type) (void);
-  const gchar *usual_text;
+  const gchar *default_text;
 } descriptions[] = {
     {"rows", "Height of one panel in pixels", KIND_INT, 64, HUB75_MIN_ROWS, HUB75_MAX_ROWS},
     {"cols", "Width of one panel in pixels", KIND_INT, 64, HUB75_MIN_COLS, HUB75_MAX_WIRE_WIDTH},
-    {"chain", "Panels on each port; at most 4096 columns on the wire", KIND_INT, 1, 1,
-        HUB75_MAX_CHAIN},
-    {"parallel", "Ports in use", KIND_INT, 1, 1, HUB75_MAX_PORTS},
-    {"gpio-mapping", "The adapter board", KIND_ENUM, .enum_type = gst_hub75_gpio_mapping_get_type},
-    {"multiplexing", "How a panel's pixels lie along its shift registers", KIND_ENUM,
+    {"chain", "Number of panels chained on each port; a chain may shift at most 4096 columns",
+        KIND_INT, 1, 1, HUB75_MAX_CHAIN},
+    {"parallel", "Number of ports in use", KIND_INT, 1, 1, HUB75_MAX_PORTS},
+    {"gpio-mapping", "Adapter board between the Pi and the panels", KIND_ENUM,
+        .enum_type = gst_hub75_gpio_mapping_get_type},
+    {"multiplexing", "Order of a panel's pixels along its shift registers", KIND_ENUM,
         .enum_type = gst_hub75_multiplexing_get_type},
     {"multiplex-table", "File of x,y,wire_x,wire_y lines for one panel, in place of multiplexing",
         KIND_STRING},
@@ -48,23 +50,25 @@ static const struct Description {
         .enum_type = gst_hub75_row_addr_type_get_type},
     {"panel-type",
         "The column-driver chip: plain, FM6126A, FM6127, FM6124, ICN2038S, MBI5124 or DP3246",
-        KIND_STRING, .usual_text = "plain"},
+        KIND_STRING, .default_text = "plain"},
     {"rgb-sequence", "The colours to send on the R, G and B pins", KIND_STRING,
-        .usual_text = "RGB"},
-    {"inverse", "A low colour pin lights its LED", KIND_BOOLEAN},
+        .default_text = "RGB"},
+    {"inverse", "Invert the colour pins, for panels on which a low pin lights the LED",
+        KIND_BOOLEAN},
     {"pixel-mapper",
         "How the panels are arranged: U-mapper, V-mapper[:Z], Rotate:DEGREES, Mirror:H|V, "
         "StackToRow[:ZF] or Remap:..., joined by ;",
         KIND_STRING},
     {"config",
-        "File with any of these properties; unset, gst-hub75/wall.conf in the user's and then the "
-        "system's configuration folder; none for no file",
+        "Config file with any of these properties; the default is gst-hub75/wall.conf in the "
+        "user's or else the "
+        "system's configuration folder; none reads no file",
         KIND_STRING},
 
     {"pixel-clock", "Upper limit of the panels' clock in Hz; 0 for the back end's own choice",
         KIND_INT, 0, 0, 100000000},
-    {"bit-depth", "Bit planes; 0 for as many as fit a period of 60 Hz or more", KIND_INT, 0, 0,
-        HUB75_MAX_DEPTH},
+    {"bit-depth", "Bits for each colour; 0 uses as many as still allow a refresh rate of 60 Hz",
+        KIND_INT, 0, 0, HUB75_MAX_DEPTH},
     {"min-pulse", "Shortest time that a row is lit, in ns", KIND_INT, 100, 10, 100000},
     {"row-blank", "Dark time around a change of row, in ns; raise it against ghosting", KIND_INT,
         250, 0, 100000},
@@ -73,8 +77,10 @@ static const struct Description {
         "row-by-row order",
         KIND_INT, 0, 0, HUB75_MAX_PULSES},
 
-    {"brightness", "Percent of full light, linear", KIND_DOUBLE, 100, 0, 100},
-    {"gamma", "Exponent from code to light; 0 for the sRGB curve", KIND_DOUBLE, 0, 0, 10},
+    {"brightness", "Brightness in percent of full light, on a linear scale", KIND_DOUBLE, 100, 0,
+        100},
+    {"gamma", "Exponent that turns pixel values into light; 0 uses the sRGB curve", KIND_DOUBLE, 0,
+        0, 10},
     GAIN ("red"),
     GAIN ("green"),
     GAIN ("blue"),
@@ -84,9 +90,9 @@ static const struct Description {
     OFFSET ("red"),
     OFFSET ("green"),
     OFFSET ("blue"),
-    {"dither", "What becomes of light between two of the wall's levels", KIND_ENUM,
-        HUB75_DITHER_SPATIAL, .enum_type = gst_hub75_sink_dither_get_type},
-    {"fit", "How a picture of another size or shape goes onto the wall", KIND_ENUM,
+    {"dither", "Dithering method", KIND_ENUM, HUB75_DITHER_SPATIAL,
+        .enum_type = gst_hub75_sink_dither_get_type},
+    {"fit", "How to scale a picture whose size or shape differs from the wall's", KIND_ENUM,
         .enum_type = gst_hub75_fit_get_type},
     {"video-direction", "How to turn or mirror the picture; auto follows its orientation tag",
         KIND_ENUM, GST_VIDEO_ORIENTATION_AUTO, .enum_type = gst_video_orientation_method_get_type},
@@ -94,17 +100,20 @@ static const struct Description {
         100},
 
     {"show-stats", "Post panel-stats as an element message each second", KIND_BOOLEAN},
-    {"backend", "The way to the pins", KIND_ENUM, .enum_type = gst_hub75_backend_get_type},
-    {"device", "Device node; unset, the back end's usual one", KIND_STRING},
+    {"backend", "Back end that drives the pins", KIND_ENUM,
+        .enum_type = gst_hub75_backend_get_type},
+    {"device", "Device node to open; each back end has a default", KIND_STRING},
     {"capture", "Write what the pins would do to this file (VCD), and touch no hardware",
         KIND_STRING},
-    {"cpu", "Core of the scan-out thread; -1 for an isolated core, or else the last", KIND_INT, -1,
-        -1, 1023},
-    {"priority", "Real-time priority of the scan-out thread; -1 to choose, 0 for none", KIND_INT,
-        -1, -1, 99},
+    {"cpu",
+        "Processor core for the scan-out thread; -1 picks an isolated core, or else the last one",
+        KIND_INT, -1, -1, 1023},
+    {"priority",
+        "Real-time priority of the scan-out thread; -1 picks one, and 0 uses normal scheduling",
+        KIND_INT, -1, -1, 99},
     {"hardware-pulse",
         "Whether the PWM block times the light with backend=bcm: auto, true or false", KIND_STRING,
-        .usual_text = "auto"},
+        .default_text = "auto"},
 };
 
 G_STATIC_ASSERT (G_N_ELEMENTS (descriptions) == SETTING_COUNT);
@@ -130,18 +139,18 @@ gst_hub75_setting_new_spec (GstHub75Setting setting)
       (gst_hub75_setting_is_live (setting) ? GST_PARAM_MUTABLE_PLAYING : GST_PARAM_MUTABLE_READY);
   switch (d->kind) {
     case KIND_INT:
-      return g_param_spec_int (
-          d->name, d->name, d->blurb, (gint) d->least, (gint) d->most, (gint) d->usual, flags);
+      return g_param_spec_int (d->name, d->name, d->blurb, (gint) d->least, (gint) d->most,
+          (gint) d->default_number, flags);
     case KIND_DOUBLE:
-      return g_param_spec_double (
-          d->name, d->name, d->blurb, d->least, d->most, d->usual, flags | GST_PARAM_CONTROLLABLE);
+      return g_param_spec_double (d->name, d->name, d->blurb, d->least, d->most, d->default_number,
+          flags | GST_PARAM_CONTROLLABLE);
     case KIND_BOOLEAN:
       return g_param_spec_boolean (d->name, d->name, d->blurb, FALSE, flags);
     case KIND_STRING:
-      return g_param_spec_string (d->name, d->name, d->blurb, d->usual_text, flags);
+      return g_param_spec_string (d->name, d->name, d->blurb, d->default_text, flags);
     default:
       return g_param_spec_enum (
-          d->name, d->name, d->blurb, d->enum_type (), (gint) d->usual, flags);
+          d->name, d->name, d->blurb, d->enum_type (), (gint) d->default_number, flags);
   }
 }
 
@@ -197,7 +206,7 @@ gst_hub75_settings_merge (GstHub75Settings *settings, const GstHub75Settings *fr
       gst_hub75_settings_set (settings, i, &from->values[i]);
   for (guint i = 0; from->notes && i < from->notes->len; i++)
     gst_hub75_settings_add_note (settings, from->notes->pdata[i]);
-  /* The swap belongs to the sequence beside it. */
+  /* swap-green-blue applies to the rgb-sequence from the same place, so a new sequence ends it. */
   if (from->swap_green_blue || gst_hub75_settings_has (from, SETTING_RGB_SEQUENCE))
     settings->swap_green_blue = from->swap_green_blue;
 }
@@ -228,7 +237,7 @@ gst_hub75_settings_string (const GstHub75Settings *settings, GstHub75Setting set
         G_PARAM_SPEC_ENUM (gst_hub75_setting_spec (setting))->enum_class, g_value_get_enum (value))
         ->value_nick;
   const gchar *text = g_value_get_string (value);
-  return text && *text ? text : descriptions[setting].usual_text;
+  return text && *text ? text : descriptions[setting].default_text;
 }
 
 static gdouble
@@ -237,19 +246,19 @@ number (const GstHub75Settings *settings, GstHub75Setting setting)
   return g_value_get_double (gst_hub75_settings_get (settings, setting));
 }
 
-hub75_look
-gst_hub75_settings_look (const GstHub75Settings *settings)
+hub75_adjustments
+gst_hub75_settings_adjustments (const GstHub75Settings *settings)
 {
-  hub75_look look = {
+  hub75_adjustments adjustments = {
       .tone.gamma = number (settings, SETTING_GAMMA),
       .dither = gst_hub75_settings_int (settings, SETTING_DITHER),
       .brightness = number (settings, SETTING_BRIGHTNESS) / 100,
       .power_limit = number (settings, SETTING_POWER_LIMIT) / 100,
   };
   for (gint colour = 0; colour < 3; colour++) {
-    look.tone.gain[colour] = number (settings, SETTING_RED_GAIN + colour);
-    look.tone.exponent[colour] = number (settings, SETTING_RED_GAMMA + colour);
-    look.tone.offset[colour] = number (settings, SETTING_RED_OFFSET + colour);
+    adjustments.tone.gain[colour] = number (settings, SETTING_RED_GAIN + colour);
+    adjustments.tone.exponent[colour] = number (settings, SETTING_RED_GAMMA + colour);
+    adjustments.tone.offset[colour] = number (settings, SETTING_RED_OFFSET + colour);
   }
-  return look;
+  return adjustments;
 }

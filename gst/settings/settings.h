@@ -2,7 +2,7 @@
 /* The properties that describe a wall and its picture, shared by the elements and the tools. */
 #pragma once
 
-#include "display/look.h"
+#include "display/adjustments.h"
 #include "fit/placement.h"
 
 #include <gst/video/video.h>
@@ -60,7 +60,7 @@ typedef enum {
 /* The value of gpio-mapping that stands for the config file's [pins]. */
 #define GST_HUB75_CUSTOM_PINMAP 100
 
-/* Zeroed, it has nothing set. A setting that is not set reads as its default. */
+/* A zeroed struct has nothing set. A setting that is not set reads as its default. */
 typedef struct {
   GValue values[SETTING_COUNT];
   gboolean swap_green_blue;
@@ -70,7 +70,7 @@ typedef struct {
 /* A new floating GParamSpec, for a class to install. */
 GParamSpec *gst_hub75_setting_new_spec (GstHub75Setting setting);
 
-/* One that is shared, and never freed. */
+/* A GParamSpec that all callers share, and that is never freed. */
 GParamSpec *gst_hub75_setting_spec (GstHub75Setting setting);
 
 const gchar *gst_hub75_setting_name (GstHub75Setting setting);
@@ -97,10 +97,10 @@ gst_hub75_settings_has (const GstHub75Settings *settings, GstHub75Setting settin
 
 const GValue *gst_hub75_settings_get (const GstHub75Settings *settings, GstHub75Setting setting);
 
-/* Also for enums and booleans. */
+/* Also reads enums and booleans. */
 gint gst_hub75_settings_int (const GstHub75Settings *settings, GstHub75Setting setting);
 
-/* For an enum, its nick. */
+/* For an enum, this gives its nick. */
 const gchar *gst_hub75_settings_string (const GstHub75Settings *settings, GstHub75Setting setting);
 
-hub75_look gst_hub75_settings_look (const GstHub75Settings *settings);
+hub75_adjustments gst_hub75_settings_adjustments (const GstHub75Settings *settings);

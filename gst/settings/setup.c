@@ -29,7 +29,7 @@ choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
 
 static hub75_wall *
 make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
-    const hub75_pinmap *usual_map, GError **error)
+    const hub75_pinmap *default_map, GError **error)
 {
   g_autofree gchar *sequence =
       g_strdup (gst_hub75_settings_string (settings, SETTING_RGB_SEQUENCE));
@@ -40,7 +40,7 @@ make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
       .cols = gst_hub75_settings_int (settings, SETTING_COLS),
       .chain = gst_hub75_settings_int (settings, SETTING_CHAIN),
       .parallel = gst_hub75_settings_int (settings, SETTING_PARALLEL),
-      .pinmap = usual_map,
+      .pinmap = default_map,
       .multiplexing = gst_hub75_settings_int (settings, SETTING_MULTIPLEXING),
       .row_type = gst_hub75_settings_int (settings, SETTING_ROW_ADDR_TYPE),
       .panel_type = gst_hub75_settings_string (settings, SETTING_PANEL_TYPE),
@@ -73,21 +73,21 @@ make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
 
 /* Returns its pin map, if the back end has a wall of its own. */
 static const hub75_pinmap *
-default_to_usual_wall (GstHub75Settings *settings)
+apply_default_wall (GstHub75Settings *settings)
 {
   const hub75_backend *backend =
       hub75_backend_named (gst_hub75_settings_string (settings, SETTING_BACKEND));
-  const hub75_wall_params *usual = backend ? backend->usual_wall : NULL;
-  if (!usual)
+  const hub75_wall_params *defaults = backend ? backend->default_wall : NULL;
+  if (!defaults)
     return NULL;
-  const gint sizes[] = {[SETTING_ROWS] = usual->rows,
-      [SETTING_COLS] = usual->cols,
-      [SETTING_CHAIN] = usual->chain,
-      [SETTING_PARALLEL] = usual->parallel};
+  const gint sizes[] = {[SETTING_ROWS] = defaults->rows,
+      [SETTING_COLS] = defaults->cols,
+      [SETTING_CHAIN] = defaults->chain,
+      [SETTING_PARALLEL] = defaults->parallel};
   for (guint setting = 0; setting < G_N_ELEMENTS (sizes); setting++)
     if (!gst_hub75_settings_has (settings, setting))
       gst_hub75_settings_set_int (settings, setting, sizes[setting]);
-  return usual->pinmap;
+  return defaults->pinmap;
 }
 
 GstHub75Setup *
@@ -109,7 +109,7 @@ gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
         SLOWEST_CLOCK_HZ);
     return NULL;
   }
-  hub75_wall *wall = make_wall (settings, &config, default_to_usual_wall (settings), error);
+  hub75_wall *wall = make_wall (settings, &config, apply_default_wall (settings), error);
   if (!wall)
     return NULL;
   setup->wall =

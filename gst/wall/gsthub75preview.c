@@ -1,46 +1,44 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* hub75preview */
 /**
  * SECTION:element-hub75preview
+ * @title: hub75preview
  *
  * Puts out what a wall would show: the picture goes through the sink's real waveform and a model
  * of the panels, and is drawn as round LEDs.
  *
+ * ## Example launch line
  * |[
  * gst-launch-1.0 hub75testsrc ! hub75preview chain=2 ! autovideosink
  * ]|
  */
 #include "backend/simulated/null.h"
 #include "backend/simulated/simulator.h"
+#include "errors/errors.h"
+#include "sink/presenter.h"
+#include "sink/upstream.h"
 #include "wall/leds.h"
-#include "wall/screen.h"
+#include "wall/walloutput.h"
 
 #include <gst/base/gstbasetransform.h>
 
 GST_DEBUG_CATEGORY_STATIC (hub75preview_debug);
 #define GST_CAT_DEFAULT hub75preview_debug
 
-#define USUAL_SIDE 768
+#define DEFAULT_SIDE 768
 #define LONGEST_SIDE 16384
 #define OUTPUT_CAPS GST_VIDEO_CAPS_MAKE ("{ RGBx, BGRx, RGB, RGBA, BGRA, I420, NV12, Y444 }")
-
-enum {
-  PROP_LED_SIZE = GST_HUB75_SCREEN_FIRST_FREE_PROPERTY,
-  PROP_EXPOSURE
-};
 
 #define GST_TYPE_HUB75_PREVIEW (gst_hub75_preview_get_type ())
 G_DECLARE_FINAL_TYPE (GstHub75Preview, gst_hub75_preview, GST, HUB75_PREVIEW, GstVideoFilter)
 
 struct _GstHub75Preview {
   GstVideoFilter parent;
-  GstHub75Screen screen;
+  GstHub75Presenter presenter;
 
   /* Under the object lock. */
-  gint led_size, exposure_n, exposure_d;
   gint width, height; /* of the output; 0 while stopped */
 
-  /* The streaming thread's own. */
+  /* Only the streaming thread uses these. */
   hub75_simulator *simulator;
   GstHub75LedPainter painter;
   GstVideoFrame drawn;
@@ -69,21 +67,24 @@ gst_hub75_preview_stop (GstBaseTransform *base)
   GST_OBJECT_UNLOCK (self);
   forget_output_format (self);
   g_clear_pointer (&self->simulator, hub75_simulator_destroy);
-  return gst_hub75_screen_stop (&self->screen);
+  return gst_hub75_presenter_close (&self->presenter);
 }
 
 static gboolean
 gst_hub75_preview_start (GstBaseTransform *base)
 {
   GstHub75Preview *self = GST_HUB75_PREVIEW (base);
-  if (!gst_hub75_screen_start (&self->screen, &hub75_backend_null))
+  if (!gst_hub75_presenter_open (&self->presenter, TRUE))
     return FALSE;
-  const hub75_output_params *params = &self->screen.setup->params;
+  const GstHub75Wall *wall = self->presenter.state;
+  const hub75_output_params *params = &wall->setup->params;
   const gint side = MAX (params->wall->width, params->wall->height);
+  gint size;
+  g_object_get (self, "led-size", &size, NULL);
+  /* The default is even, for encoders that subsample. */
+  if (!size)
+    size = MIN (CLAMP (DEFAULT_SIDE / side / 2 * 2, 4, 16), LONGEST_SIDE / side);
   GST_OBJECT_LOCK (self);
-  /* Even, for encoders that subsample. */
-  gint size = self->led_size ? self->led_size
-                             : MIN (CLAMP (USUAL_SIDE / side / 2 * 2, 4, 16), LONGEST_SIDE / side);
   self->width = params->wall->width * size;
   self->height = params->wall->height * size;
   GST_OBJECT_UNLOCK (self);
@@ -99,7 +100,7 @@ gst_hub75_preview_start (GstBaseTransform *base)
   if (self->simulator)
     return TRUE;
   gst_hub75_preview_stop (base);
-  GST_ELEMENT_ERROR (self, RESOURCE, SETTINGS, ("%s", cause.message), (NULL));
+  GST_HUB75_POST_ERROR (self, &cause, "simulating a wall with a side of %d LEDs", side);
   return FALSE;
 }
 
@@ -133,11 +134,11 @@ gst_hub75_preview_transform_caps (
   }
   g_autoptr (GstCaps) other = direction == GST_PAD_SINK
                                   ? output_caps (self, filter)
-                                  : gst_hub75_screen_caps (&self->screen, filter);
+                                  : gst_hub75_presenter_caps (&self->presenter, filter);
   return gst_caps_intersect_full (other, rates, GST_CAPS_INTERSECT_FIRST);
 }
 
-/* RGB where it is taken: subsampling smears the dots, and jpegenc would lift YUV's black. */
+/* RGB is preferred, since subsampling smears the dots, and jpegenc would lift YUV's black. */
 static GstCaps *
 gst_hub75_preview_fixate_caps (
     GstBaseTransform *base, GstPadDirection direction, GstCaps *caps, GstCaps *other)
@@ -155,8 +156,8 @@ gst_hub75_preview_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoIn
     GstCaps *out_caps, GstVideoInfo *out)
 {
   GstHub75Preview *self = GST_HUB75_PREVIEW (filter);
-  GST_DEBUG_OBJECT (self, "drawing %" GST_PTR_FORMAT, out_caps);
-  gst_hub75_screen_check_format (&self->screen, in);
+  GST_INFO_OBJECT (self, "drawing %" GST_PTR_FORMAT, out_caps);
+  gst_hub75_presenter_set_caps (&self->presenter, in_caps);
   forget_output_format (self);
   GstVideoInfo info;
   gst_video_info_set_format (&info, GST_VIDEO_FORMAT_RGBx, (guint) out->width, (guint) out->height);
@@ -167,27 +168,32 @@ gst_hub75_preview_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoIn
   return self->converter && gst_video_frame_map (&self->drawn, &info, buffer, GST_MAP_READWRITE);
 }
 
+static gint64
+get_seconds_as_ns (GstHub75Preview *self, const gchar *property)
+{
+  g_auto (GValue) seconds = G_VALUE_INIT;
+  g_object_get_property (G_OBJECT (self), property, &seconds);
+  return (gint64) gst_util_uint64_scale_int_ceil (GST_SECOND,
+      gst_value_get_fraction_numerator (&seconds), gst_value_get_fraction_denominator (&seconds));
+}
+
 static GstFlowReturn
 gst_hub75_preview_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
 {
   GstHub75Preview *self = GST_HUB75_PREVIEW (filter);
   GstBuffer *buffer = in->buffer;
-  gst_hub75_screen_sync_values (&self->screen, &GST_BASE_TRANSFORM (self)->segment, buffer);
-  gdouble seconds = GST_BUFFER_DURATION_IS_VALID (buffer)
-                        ? (gdouble) GST_BUFFER_DURATION (buffer) / GST_SECOND
-                        : 1.0 / 30;
-  if (!gst_hub75_screen_show (&self->screen, &filter->in_info, buffer, seconds))
+  if (!gst_hub75_presenter_show (
+          &self->presenter, &GST_BASE_TRANSFORM (self)->segment, &filter->in_info, buffer))
     return GST_FLOW_ERROR;
 
-  GST_OBJECT_LOCK (self);
-  gint64 exposure_ns =
-      (gint64) gst_util_uint64_scale_int_ceil (GST_SECOND, self->exposure_n, self->exposure_d);
-  GST_OBJECT_UNLOCK (self);
+  const gint64 exposure_ns = get_seconds_as_ns (self, "exposure");
+  hub75_simulator_set_readout (self->simulator, get_seconds_as_ns (self, "readout"));
   gint64 start_ns =
       GST_BUFFER_PTS_IS_VALID (buffer) ? (gint64) (GST_BUFFER_PTS (buffer) & G_MAXINT64) : 0;
   /* Only this thread encodes, so the frame stays as it is. */
-  const hub75_frame *frame = hub75_null_frame (hub75_display_output (self->screen.display));
-  const hub75_wall *wall = self->screen.setup->params.wall;
+  const GstHub75Wall *state = self->presenter.state;
+  const hub75_frame *frame = hub75_null_frame (hub75_display_output (state->display));
+  const hub75_wall *wall = state->setup->params.wall;
   gst_hub75_led_painter_draw (&self->painter,
       hub75_simulator_run (self->simulator, frame, start_ns, exposure_ns), wall->width,
       wall->height, GST_VIDEO_FRAME_PLANE_DATA (&self->drawn, 0),
@@ -199,21 +205,21 @@ gst_hub75_preview_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, Gs
 static gboolean
 gst_hub75_preview_propose_allocation (GstBaseTransform *base, GstQuery *decided, GstQuery *query)
 {
-  return gst_hub75_screen_propose_allocation (query);
+  return gst_hub75_propose_allocation (query);
 }
 
 static gboolean
 gst_hub75_preview_query (GstBaseTransform *base, GstPadDirection direction, GstQuery *query)
 {
   return (direction == GST_PAD_SINK &&
-             gst_hub75_screen_answer (&GST_HUB75_PREVIEW (base)->screen, query)) ||
+             gst_hub75_presenter_query (&GST_HUB75_PREVIEW (base)->presenter, query)) ||
          GST_BASE_TRANSFORM_CLASS (gst_hub75_preview_parent_class)->query (base, direction, query);
 }
 
 static gboolean
 gst_hub75_preview_sink_event (GstBaseTransform *base, GstEvent *event)
 {
-  gst_hub75_screen_see_event (&GST_HUB75_PREVIEW (base)->screen, event);
+  gst_hub75_presenter_event (&GST_HUB75_PREVIEW (base)->presenter, event);
   if (GST_EVENT_TYPE (event) == GST_EVENT_TAG) {
     /* The picture has been turned, and must not be turned again. */
     GstTagList *tags;
@@ -229,50 +235,28 @@ gst_hub75_preview_sink_event (GstBaseTransform *base, GstEvent *event)
 static void
 gst_hub75_preview_set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  GstHub75Preview *self = GST_HUB75_PREVIEW (object);
-  if (id < PROP_LED_SIZE) {
-    gst_hub75_screen_set (&self->screen, id - 1, value);
-    return;
-  }
-  GST_OBJECT_LOCK (self);
-  if (id == PROP_LED_SIZE) {
-    self->led_size = g_value_get_int (value);
-  } else {
-    self->exposure_n = gst_value_get_fraction_numerator (value);
-    self->exposure_d = gst_value_get_fraction_denominator (value);
-  }
-  GST_OBJECT_UNLOCK (self);
+  gst_hub75_presenter_set_property (&GST_HUB75_PREVIEW (object)->presenter, id, value, spec);
 }
 
 static void
 gst_hub75_preview_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  GstHub75Preview *self = GST_HUB75_PREVIEW (object);
-  if (id < PROP_LED_SIZE) {
-    gst_hub75_screen_get (&self->screen, id - 1, value);
-    return;
-  }
-  GST_OBJECT_LOCK (self);
-  if (id == PROP_LED_SIZE)
-    g_value_set_int (value, self->led_size);
-  else
-    gst_value_set_fraction (value, self->exposure_n, self->exposure_d);
-  GST_OBJECT_UNLOCK (self);
+  gst_hub75_properties_get (&GST_HUB75_PREVIEW (object)->presenter.properties, id, value, spec);
 }
 
 static void
 gst_hub75_preview_finalize (GObject *object)
 {
-  gst_hub75_screen_finalize (&GST_HUB75_PREVIEW (object)->screen);
+  gst_hub75_presenter_clear (&GST_HUB75_PREVIEW (object)->presenter);
   G_OBJECT_CLASS (gst_hub75_preview_parent_class)->finalize (object);
 }
 
 static void
 gst_hub75_preview_init (GstHub75Preview *self)
 {
-  gst_hub75_screen_init (&self->screen, GST_ELEMENT (self));
-  self->exposure_d = 1;
-  /* Or sources would be asked for the size of the drawing, and not of the wall. */
+  gst_hub75_presenter_init (
+      &self->presenter, GST_ELEMENT (self), &gst_hub75_null_wall_output, GST_CAT_DEFAULT);
+  /* Otherwise sources would be asked for the size of the drawing, and not that of the wall. */
   gst_base_transform_set_prefer_passthrough (GST_BASE_TRANSFORM (self), FALSE);
 }
 
@@ -289,17 +273,24 @@ gst_hub75_preview_class_init (GstHub75PreviewClass *klass)
   object_class->set_property = gst_hub75_preview_set_property;
   object_class->get_property = gst_hub75_preview_get_property;
   object_class->finalize = gst_hub75_preview_finalize;
-  gst_hub75_screen_class_init (element_class, SETTING_FIRST_FOR_SINK);
-  g_object_class_install_property (object_class, PROP_LED_SIZE,
-      g_param_spec_int ("led-size", "led-size",
-          "Pixels from one LED to the next; 0 for a picture about 768 wide", 0,
-          GST_HUB75_MAX_LED_SIZE, 0,
-          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
-  g_object_class_install_property (object_class, PROP_EXPOSURE,
+  gst_hub75_class_add_settings (object_class, SETTING_ROWS, SETTING_FIRST_FOR_SINK - 1);
+  gst_hub75_class_add_property (
+      object_class, g_param_spec_int ("led-size", "led-size",
+                        "Pixels from one LED to the next; 0 for a picture about 768 wide", 0,
+                        GST_HUB75_MAX_LED_SIZE, 0,
+                        G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY));
+  gst_hub75_class_add_property (object_class,
       gst_param_spec_fraction ("exposure", "exposure",
           "A camera's shutter time in seconds, such as 1/500; 0 for what the eye sees", 0, 1, 1, 10,
           0, 1, G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING));
+  gst_hub75_class_add_property (object_class,
+      gst_param_spec_fraction ("readout", "readout",
+          "Seconds by which a rolling shutter exposes the bottom row later than the top one, such "
+          "as 1/60 for a phone; 0 exposes all rows together",
+          0, 1, 1, 10, 0, 1,
+          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING));
 
+  gst_hub75_class_add_video_sink_pad (element_class);
   gst_element_class_add_static_pad_template (element_class, &source);
   gst_element_class_set_static_metadata (element_class, "HUB75 wall preview", "Filter/Effect/Video",
       "Draws what a wall of HUB75 LED panels would show", "The gst-hub75 developers");

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* hub75testsrc */
 /**
  * SECTION:element-hub75testsrc
+ * @title: hub75testsrc
  *
  * Patterns for bringing a wall up and calibrating it. It learns the wall's size and its panels
  * from the hub75sink or hub75preview downstream.
  *
+ * ## Example launch line
  * |[
  * gst-launch-1.0 hub75testsrc pattern=panels ! hub75sink chain=4 pixel-mapper=U-mapper
  * ]|
@@ -19,9 +20,9 @@
 GST_DEBUG_CATEGORY_STATIC (hub75testsrc_debug);
 #define GST_CAT_DEFAULT hub75testsrc_debug
 
-#define USUAL_SIDE 64
-#define USUAL_RATE 30
-#define USUAL_SPEED 10.0
+#define DEFAULT_SIDE 64
+#define DEFAULT_RATE 30
+#define DEFAULT_SPEED 10.0
 
 enum {
   PROP_PATTERN = 1,
@@ -40,7 +41,8 @@ struct _GstHub75TestSrc {
   gdouble speed;
   GstVideoInfo info;
 
-  /* The streaming thread's own. Times count from `origin`, so that rounding never adds up. */
+  /* Only the streaming thread uses these. Times count from `origin`, so that rounding never adds
+   * up. */
   GstClockTime origin;
   guint64 frames;
 };
@@ -61,13 +63,13 @@ frame_time (const GstHub75TestSrc *self, guint64 frames)
 static GstCaps *
 gst_hub75_test_src_fixate (GstBaseSrc *base, GstCaps *caps)
 {
-  GstHub75WallLevels wall = {USUAL_SIDE, USUAL_SIDE};
+  GstHub75WallLevels wall = {DEFAULT_SIDE, DEFAULT_SIDE};
   gst_hub75_query_levels (GST_BASE_SRC_PAD (base), &wall);
   caps = gst_caps_make_writable (gst_caps_truncate (caps));
   GstStructure *structure = gst_caps_get_structure (caps, 0);
   gst_structure_fixate_field_nearest_int (structure, "width", wall.width);
   gst_structure_fixate_field_nearest_int (structure, "height", wall.height);
-  gst_structure_fixate_field_nearest_fraction (structure, "framerate", USUAL_RATE, 1);
+  gst_structure_fixate_field_nearest_fraction (structure, "framerate", DEFAULT_RATE, 1);
   return gst_caps_fixate (caps);
 }
 
@@ -76,7 +78,7 @@ gst_hub75_test_src_set_caps (GstBaseSrc *base, GstCaps *caps)
 {
   GstHub75TestSrc *self = GST_HUB75_TEST_SRC (base);
   GstVideoInfo info;
-  GST_DEBUG_OBJECT (self, "drawing %" GST_PTR_FORMAT, caps);
+  GST_INFO_OBJECT (self, "drawing %" GST_PTR_FORMAT, caps);
   if (!gst_video_info_from_caps (&info, caps))
     return FALSE;
   GST_OBJECT_LOCK (self);
@@ -156,7 +158,7 @@ gst_hub75_test_src_fill (GstPushSrc *source, GstBuffer *buffer)
   if (!gst_video_frame_map (&frame, &self->info, buffer, GST_MAP_WRITE)) {
     GST_ELEMENT_ERROR (self, RESOURCE, WRITE,
         ("Cannot draw into the buffers from downstream. Put videoconvert after this element."),
-        (NULL));
+        ("mapping a buffer of %" G_GSIZE_FORMAT " bytes", gst_buffer_get_size (buffer)));
     return GST_FLOW_ERROR;
   }
   g_autoptr (GstStructure) answer = gst_hub75_query_wall (GST_BASE_SRC_PAD (self));
@@ -169,6 +171,7 @@ gst_hub75_test_src_fill (GstPushSrc *source, GstBuffer *buffer)
   sheet.step = (guint64) ((gdouble) (time + 1) * self->speed / GST_SECOND);
   GST_OBJECT_UNLOCK (self);
   gst_hub75_pattern_draw (pattern, &sheet);
+  GST_LOG_OBJECT (self, "drew pattern %d at %" GST_TIME_FORMAT, pattern, GST_TIME_ARGS (time));
   gst_video_frame_unmap (&frame);
   return GST_FLOW_OK;
 }
@@ -208,7 +211,7 @@ gst_hub75_test_src_get_property (GObject *object, guint id, GValue *value, GPara
 static void
 gst_hub75_test_src_init (GstHub75TestSrc *self)
 {
-  self->speed = USUAL_SPEED;
+  self->speed = DEFAULT_SPEED;
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
 }
 
@@ -231,7 +234,7 @@ gst_hub75_test_src_class_init (GstHub75TestSrcClass *klass)
           flags | GST_PARAM_MUTABLE_PLAYING));
   g_object_class_install_property (object_class, PROP_SPEED,
       g_param_spec_double ("speed", "speed", "Steps a second of the walking pixel and row", 0,
-          10000, USUAL_SPEED, flags | GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE));
+          10000, DEFAULT_SPEED, flags | GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE));
   g_object_class_install_property (object_class, PROP_IS_LIVE,
       g_param_spec_boolean ("is-live", "is-live", "Make each frame at its time, as a camera does",
           FALSE, flags | GST_PARAM_MUTABLE_READY));

@@ -2,8 +2,8 @@ plugin_sources += files(
   'leds.c',
   'patterns.c',
   'gsthub75preview.c',
-  'screen.c',
   'gsthub75sink.c',
   'gsthub75testsrc.c',
+  'walloutput.c',
 )
 elements += ['hub75sink', 'hub75preview', 'hub75testsrc']

@@ -218,6 +218,13 @@ draw_scorecard (const GstHub75Sheet *sheet)
       dot (sheet, x, y, GREY ((y * sheet->width + x) % 256));
 }
 
+static void
+draw_greys (const GstHub75Sheet *sheet)
+{
+  for (gint x = 0; x < sheet->width; x++)
+    fill (sheet, (Box){x, 0, 1, sheet->height}, GREY (16 + 8 * (x % 30)));
+}
+
 static const struct {
   const gchar *nick, *description;
   void (*draw) (const GstHub75Sheet *sheet);
@@ -233,6 +240,8 @@ static const struct {
         draw_gamma},
     {"white-balance", "Bands of the greys 255, 188, 128 and 64", draw_white_balance},
     {"scorecard", "Pixels that count through the 256 greys, for hub75-scope", draw_scorecard},
+    {"greys", "Columns of 30 greys with every row alike, so that a camera shows any banding",
+        draw_greys},
 };
 
 GType

@@ -11,7 +11,7 @@
 #define MAX_BYTES (16 << 20)
 #define FORM "A layout is a JSON list with [x, y, z] or [x, y, z, c] for each LED."
 
-static gboolean G_GNUC_PRINTF (2, 3) refuse (GError **error, const gchar *format, ...)
+static gboolean G_GNUC_PRINTF (2, 3) reject (GError **error, const gchar *format, ...)
 {
   va_list arguments;
   va_start (arguments, format);
@@ -32,16 +32,16 @@ check_outline (const gchar *text, GError **error)
     if (g_ascii_isspace (*next))
       continue;
     if (!strchr ("[],0123456789+-.eE", *next) || (depth == 0 && (begun || *next != '[')))
-      return refuse (error, "line %d has an unexpected \"%.*s\"", line,
+      return reject (error, "line %d has an unexpected \"%.*s\"", line,
           (gint) (g_utf8_next_char (next) - next), next);
     begun = TRUE;
     depth += (*next == '[') - (*next == ']');
     if (depth > 2)
-      return refuse (error, "line %d has a list inside an LED", line);
+      return reject (error, "line %d has a list inside an LED", line);
   }
   if (!begun)
-    return refuse (error, "it is empty");
-  return depth == 0 || refuse (error, "it ends before its closing ]");
+    return reject (error, "it is empty");
+  return depth == 0 || reject (error, "it ends before its closing ]");
 }
 
 static gboolean
@@ -50,24 +50,25 @@ read_led (GstWs281xLayout *layout, JsonNode *node, guint index, GError **error)
   JsonArray *entry = JSON_NODE_HOLDS_ARRAY (node) ? json_node_get_array (node) : NULL;
   guint length = entry ? json_array_get_length (entry) : 0;
   if (length != 3 && length != 4)
-    return refuse (error, "LED %u is not a list of 3 or 4 numbers", index + 1);
+    return reject (error, "LED %u is not a list of 3 or 4 numbers", index + 1);
   if (index == 0)
     layout->old_form = length == 3;
   if (layout->old_form != (length == 3))
-    return refuse (
+    return reject (
         error, "LED %u has %u numbers, and those before it have %u", index + 1, length, 7 - length);
 
   gdouble numbers[4] = {0};
   for (guint i = 0; i < length; i++) {
     numbers[i] = json_array_get_double_element (entry, i);
     if (!isfinite (numbers[i]))
-      return refuse (error, "LED %u has a number that is too large", index + 1);
+      return reject (error, "LED %u has a number that is too large", index + 1);
   }
   /* 1 to 3 mark LEDs for FBMatrix's layout test, and show the picture like 0. */
   const gdouble x = numbers[0], y = numbers[1], c = numbers[3];
   if (c != floor (c) || c < -1 || c > 3)
-    return refuse (error, "LED %u has c = %g; use -1 for an unlit LED, or 0 to 3", index + 1, c);
-  layout->leds[index] = (GstWs281xLed){CLAMP ((x + 1) / 2, 0, 1), CLAMP ((y + 1) / 2, 0, 1), c < 0};
+    return reject (error, "LED %u has c = %g; use -1 for an unlit LED, or 0 to 3", index + 1, c);
+  layout->leds[index] =
+      (hub75_ws281x_led){CLAMP ((x + 1) / 2, 0, 1), CLAMP ((y + 1) / 2, 0, 1), c < 0};
   layout->outside += c >= 0 && MAX (fabs (x), fabs (y)) > 1.001;
   return TRUE;
 }
@@ -81,14 +82,14 @@ gst_ws281x_layout_parse (GstWs281xLayout *layout, const gchar *text, GError **er
   g_autoptr (JsonParser) parser = json_parser_new ();
   g_autoptr (GError) syntax = NULL;
   if (!json_parser_load_from_data (parser, text, -1, &syntax))
-    return refuse (error, "it is not JSON (%s)",
+    return reject (error, "it is not JSON (%s)",
         syntax->message + (g_str_has_prefix (syntax->message, "<data>:") ? strlen ("<data>:") : 0));
 
   JsonArray *entries = json_node_get_array (json_parser_get_root (parser));
   layout->count = json_array_get_length (entries);
   if (layout->count == 0)
-    return refuse (error, "it has no LEDs");
-  layout->leds = g_new (GstWs281xLed, layout->count);
+    return reject (error, "it has no LEDs");
+  layout->leds = g_new (hub75_ws281x_led, layout->count);
   for (guint i = 0; i < layout->count; i++) {
     if (!read_led (layout, json_array_get_element (entries, i), i, error)) {
       gst_ws281x_layout_clear (layout);

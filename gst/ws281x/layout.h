@@ -2,15 +2,12 @@
 /* Where each LED of the strings sits in the picture. */
 #pragma once
 
+#include "ws281x/patches.h"
+
 #include <glib.h>
 
 typedef struct {
-  gdouble x, y; /* 0 to 1, from the top left */
-  gboolean unlit;
-} GstWs281xLed;
-
-typedef struct {
-  GstWs281xLed *leds; /* in wire order, string after string */
+  hub75_ws281x_led *leds; /* in wire order, string after string */
   guint count;
   gboolean old_form; /* [x, y, z], in which one string's LEDs stand for those of every string */
   guint outside;     /* LEDs that lay beyond the picture, and were moved to its edge */

@@ -65,7 +65,7 @@ typedef struct hub75_backend {
     const char *name;
     /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
      * rows, cols, chain, parallel and pinmap replace the defaults. */
-    const hub75_wall_params *usual_wall;
+    const hub75_wall_params *default_wall;
     int64_t delay_ns;         /* unless 0: from show() to light, whatever the period */
     bool takes_whole_periods; /* a new picture waits for the end of the period */
     bool needs_realtime;      /* it has a scan-out thread */

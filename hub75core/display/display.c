@@ -2,40 +2,19 @@
 /* A wall that is being driven: pictures go in, and a back end shows them. */
 #include "display/display.h"
 
-#include "base/util.h"
-#include "display/power.h"
+#include "display/advice.h"
 
 #include <stdlib.h>
-
-#define LEAST_GOOD_DEPTH 8
 
 struct hub75_display {
     const hub75_backend *backend;
     hub75_output_params params;
     void *output;
     hub75_encoder *encoder;
-    hub75_look look;
-    hub75_curve curve;
     hub75_schedule full, dimmed;
-    double dimmed_to, unlimited_white;
-    double limiter_gain, limiter_goal;
-    bool dithers_in_time;
+    double dimmed_to;
+    double white, white_brightness; /* the last answer of hub75_display_white(), and its question */
 };
-
-bool hub75_schedule_is_good(const hub75_schedule *schedule, const hub75_output_params *params,
-                            hub75_error *advice)
-{
-    double hz = hub75_schedule_hz(schedule);
-    bool flickers = hz < HUB75_STEADY_HZ - 0.5;
-    if (!flickers && (params->limits.depth || schedule->depth >= LEAST_GOOD_DEPTH))
-        return true;
-    return hub75_fail(advice, HUB75_ERROR_SETTINGS,
-                      "This wall is too big for a %s picture: it gets %d bits a colour at %.0f Hz. "
-                      "Spread the panels over more ports (parallel) or more Pis, %sor raise "
-                      "pixel-clock.",
-                      flickers ? "steady" : "smooth", schedule->depth, hz,
-                      params->limits.depth ? "lower bit-depth, " : "");
-}
 
 static void dim(hub75_display *display, double brightness)
 {
@@ -61,14 +40,18 @@ hub75_display *hub75_display_create(const hub75_backend *backend, const hub75_ou
         hub75_display_destroy(display, NULL);
         return NULL;
     }
-    display->look = HUB75_PLAIN_LOOK;
-    hub75_tone_curve(&display->look.tone, &display->curve);
-    display->limiter_gain = display->limiter_goal = 1;
-    display->unlimited_white = display->full.white;
     dim(display, 1);
+    display->white = display->full.white;
+    display->white_brightness = 1;
 
+    const hub75_schedule *full = &display->full;
+    hub75_note(&params->log,
+               "schedule: %d bits a colour at %.1f Hz, in %d passes of %d pulses in all; the "
+               "faintest plane is lit for %lld ns; duty %.2f",
+               full->depth, hub75_schedule_hz(full), full->pass_count, full->pulse_count,
+               (long long)hub75_schedule_ns(full, full->unit), hub75_schedule_duty(full));
     hub75_error advice;
-    if (!backend->usual_wall && !hub75_schedule_is_good(&display->full, params, &advice))
+    if (!backend->default_wall && !hub75_schedule_is_good(&display->full, params, &advice))
         hub75_warn(&params->log, "%s", advice.message);
     return display;
 }
@@ -83,77 +66,30 @@ bool hub75_display_destroy(hub75_display *display, hub75_error *error)
     return closed;
 }
 
-bool hub75_display_set_look(hub75_display *display, const hub75_look *look)
+double hub75_display_white(hub75_display *display, double brightness)
 {
-    bool new_curve = !hub75_tone_equal(&look->tone, &display->look.tone);
-    if (new_curve)
-        hub75_tone_curve(&look->tone, &display->curve);
-    if (look->brightness != display->look.brightness) {
-        dim(display, look->brightness);
-        display->unlimited_white = display->dimmed.white;
+    if (brightness != display->white_brightness) {
+        dim(display, brightness);
+        display->white = display->dimmed.white;
+        display->white_brightness = brightness;
     }
-    display->look = *look;
-    return new_curve;
+    return display->white;
 }
 
-const hub75_curve *hub75_display_curve(const hub75_display *display)
+bool hub75_display_show(hub75_display *display, const hub75_picture *picture,
+                        const hub75_curve *curve, hub75_dither dither, double brightness,
+                        hub75_error *error)
 {
-    return &display->curve;
-}
-
-double hub75_display_white(const hub75_display *display)
-{
-    return display->unlimited_white;
-}
-
-static void limit_power(hub75_display *display, const hub75_picture *picture, double seconds)
-{
-    const hub75_look *look = &display->look;
-    display->limiter_goal = 1;
-    if (look->power_limit < 1) {
-        /* Rounding may add half a level to every LED. */
-        double budget = HUB75_MAX(look->power_limit - 0.5 / display->full.white, 0);
-        double load =
-            look->brightness * hub75_mean_light(display->params.wall, picture, &display->curve);
-        if (load > budget)
-            display->limiter_goal = budget / load;
-    }
-    display->limiter_gain =
-        hub75_limiter_step(display->limiter_gain, display->limiter_goal, seconds);
-    dim(display, look->brightness * display->limiter_gain);
-}
-
-bool hub75_display_show(hub75_display *display, const hub75_picture *picture, bool dithered,
-                        double seconds, hub75_error *error)
-{
-    limit_power(display, picture, seconds);
-    /* The power limit moves the levels that it was dithered for. */
-    dithered = dithered && display->limiter_gain == 1;
+    dim(display, brightness);
     const hub75_scene scene = {
         .picture = picture,
-        .curve = &display->curve,
-        .dither = dithered ? HUB75_DITHER_NONE : display->look.dither,
-        .brightness = display->dimmed_to,
+        .curve = curve,
+        .dither = dither,
+        .brightness = brightness,
         .schedule = &display->dimmed,
         .encoder = display->encoder,
     };
-    display->dithers_in_time = scene.dither == HUB75_DITHER_TEMPORAL;
     return display->backend->show(display->output, &scene, error);
-}
-
-bool hub75_display_is_moving(const hub75_display *display)
-{
-    return display->dithers_in_time || display->limiter_gain != display->limiter_goal;
-}
-
-bool hub75_display_is_offline(const hub75_display *display)
-{
-    return display->params.capture;
-}
-
-double hub75_display_load(const hub75_display *display, const hub75_picture *picture)
-{
-    return display->dimmed_to * hub75_mean_light(display->params.wall, picture, &display->curve);
 }
 
 bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub75_error *error)
@@ -165,7 +101,6 @@ bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub7
     double hz =
         measured.periods_per_second > 0 ? measured.periods_per_second : hub75_schedule_hz(schedule);
     *stats = (hub75_display_stats){
-        .backend = display->backend->name,
         .depth = schedule->depth,
         .duty = hub75_schedule_duty(schedule) * hz / hub75_schedule_hz(schedule),
         .passes_per_second =

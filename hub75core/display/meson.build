@@ -1,5 +1,6 @@
 core_sources += files(
+  'adjustments.c',
+  'advice.c',
   'display.c',
-  'look.c',
   'power.c',
 )

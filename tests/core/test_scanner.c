@@ -25,16 +25,15 @@ int main(void)
     CHECK(display, "%s", error.message);
 
     uint8_t codes[SIDE * SIDE];
-    hub75_look look = HUB75_PLAIN_LOOK;
+    static hub75_curve curve;
+    hub75_curve_init(&curve, 0);
     hub75_display_stats stats = {0};
     int64_t give_up = hub75_now_ns() + TIMEOUT_NS;
     /* Every sleep overruns a little, so a stall shows that passes are being made. */
     for (int frame = 0; frame < 500 || !stats.longest_stall_ns; frame++) {
         memset(codes, frame % 5 ? frame : 0, sizeof codes);
-        look.brightness = (1 + frame % 7) / 7.0;
-        hub75_display_set_look(display, &look);
         CHECK(hub75_display_show(display, &(hub75_picture){false, {codes, codes, codes}, 1, SIDE},
-                                 false, 0, &error) &&
+                                 &curve, HUB75_DITHER_SPATIAL, (1 + frame % 7) / 7.0, &error) &&
                   hub75_display_poll(display, &stats, &error),
               "%s", error.message);
         CHECK(hub75_now_ns() < give_up, "the thread never scanned");

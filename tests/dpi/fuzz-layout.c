@@ -2,15 +2,9 @@
 /* Any bytes as a layout of ws281xsink, and a picture sampled through it. */
 #include "../fuzz.h"
 #include "text/textfile.h"
-#include "ws281x/sampler.h"
+#include "ws281x/layout.h"
 
-const char *__asan_default_options(void);
-
-/* gst_init() outgrows GLib's first table of names, which GLib abandons on purpose. */
-const char *__asan_default_options(void)
-{
-    return "detect_leaks=0";
-}
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const guint8 *bytes, size_t length)
 {
@@ -20,18 +14,19 @@ int LLVMFuzzerTestOneInput(const guint8 *bytes, size_t length)
     if (!text || !gst_ws281x_layout_parse(&layout, text, &error))
         return 0;
 
-    gst_init(NULL, NULL);
-    GstVideoInfo info;
-    gst_video_info_set_format(&info, GST_VIDEO_FORMAT_RGBx, 1 + length % 13, 1 + length % 7);
-    g_autoptr(GstBuffer) white = gst_buffer_new_and_alloc(info.size);
-    gst_buffer_memset(white, 0, 255, info.size);
-    GstWs281xSampler *sampler = gst_ws281x_sampler_new(&info, &layout, 1, 1);
+    uint16_t white[7][13];
+    memset(white, 255, sizeof white);
+    const uint8_t *samples = (const uint8_t *)white;
+    const hub75_picture picture = {true, {samples, samples, samples}, 2, sizeof white[0]};
+    static hub75_curve curve;
+    hub75_ws281x_patches *patches = hub75_ws281x_patches_create(
+        (int)(1 + length % 13), (int)(1 + length % 7), layout.leds, layout.count, 1, NULL);
     gfloat(*light)[3] = g_malloc_n(layout.count, sizeof *light);
-    g_assert_true(gst_ws281x_sampler_run(sampler, white, 0, light));
+    hub75_ws281x_patches_average(patches, &picture, &curve, light);
     for (guint i = 0; i < layout.count; i++)
         g_assert_cmpfloat_with_epsilon(light[i][1], !layout.leds[i].unlit, 1e-3);
     g_free(light);
-    gst_ws281x_sampler_free(sampler);
+    hub75_ws281x_patches_destroy(patches);
     gst_ws281x_layout_clear(&layout);
     return 0;
 }

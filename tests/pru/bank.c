@@ -149,7 +149,7 @@ int main(void)
             check_spread(&hub75_pru_loops_vector, frames, banks[1]);
     }
 
-    hub75_wall *wall = hub75_wall_create(&hub75_pru_usual_wall, NULL);
+    hub75_wall *wall = hub75_wall_create(&hub75_pru_default_wall, NULL);
     hub75_frame frame;
     CHECK(wall && hub75_frame_init(&frame, wall, &(hub75_schedule){.depth = HUB75_PRU_DEPTH}, NULL),
           "the usual wall");

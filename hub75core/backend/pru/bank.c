@@ -43,7 +43,7 @@ static const hub75_pinmap nominal_pins = {
     .data = {PORT_FROM(8), PORT_FROM(14), PORT_FROM(20), PORT_FROM(26)},
 };
 
-const hub75_wall_params hub75_pru_usual_wall = {
+const hub75_wall_params hub75_pru_default_wall = {
     .rows = 32, .cols = 64, .chain = 2, .parallel = 4, .pinmap = &nominal_pins};
 
 struct hub75_pru_filler {

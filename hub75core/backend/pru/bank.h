@@ -11,7 +11,7 @@
 #define HUB75_PRU_MAX_PARTS 8
 
 /* Eight panels as 128x128. Its pins are nominal: the filler moves each signal to the cape's. */
-extern const hub75_wall_params hub75_pru_usual_wall;
+extern const hub75_wall_params hub75_pru_default_wall;
 
 /* Thread-safety: constant once made. */
 typedef struct hub75_pru_filler hub75_pru_filler;

@@ -228,7 +228,7 @@ static void pru_examine(const hub75_output_params *params, const hub75_findings 
 
 const hub75_backend hub75_backend_pru = {
     .name = "pru",
-    .usual_wall = &hub75_pru_usual_wall,
+    .default_wall = &hub75_pru_default_wall,
     .delay_ns = (int64_t)HUB75_PRU_FRAMES * FRAME_NS, /* a picture goes into the next bank */
     .plan = pru_plan,
     .open = pru_open,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The settings that may change while a picture is up. */
-#include "display/look.h"
+#include "display/adjustments.h"
 
 #include "base/util.h"
 

@@ -11,14 +11,11 @@ typedef struct hub75_tone {
     double gain[3], exponent[3], offset[3];
 } hub75_tone;
 
-typedef struct hub75_look {
+typedef struct hub75_adjustments {
     hub75_tone tone;
     hub75_dither dither;
     double brightness, power_limit; /* 0 to 1 */
-} hub75_look;
-
-#define HUB75_PLAIN_LOOK                                                                           \
-    ((hub75_look){{0, {1, 1, 1}, {1, 1, 1}, {0, 0, 0}}, HUB75_DITHER_SPATIAL, 1, 1})
+} hub75_adjustments;
 
 /* Slow: do it when a setting changes. */
 void hub75_tone_curve(const hub75_tone *tone, hub75_curve *curve);

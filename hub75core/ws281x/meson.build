@@ -1,0 +1,3 @@
+if drm_dep.found()
+  core_sources += files('output.c', 'patches.c', 'spacing.c', 'strings.c')
+endif
