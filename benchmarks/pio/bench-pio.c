@@ -77,7 +77,7 @@ static void measure(const char *name, const hub75_wall_params *wall_params)
     hub75_output_params params = {.wall = wall, .row_blank_ns = 250, .limits.min_pulse_ns = 100};
     hub75_encoder *encoder = hub75_encoder_create(wall, &error);
     require(encoder && hub75_backend_rio.plan(&params, &rio, &error) &&
-                hub75_pio_plan_make(&self.plan, &params, &error) &&
+                hub75_pio_plan_make(&self.plan, &params, HUB75_PIO_WORD_PS, &error) &&
                 hub75_frame_init(&self.frame, wall, &self.plan.schedule, &error),
             &error);
 

@@ -39,11 +39,20 @@ static inline void hub75_scene_encode(const hub75_scene *scene, hub75_frame *fra
 /* Delays are counted by size: under 10 us, under 100 us, under 1 ms, under 10 ms, and longer. */
 #define HUB75_STALL_CLASSES 5
 
+/* What a back end found its way to the pins to do. A figure that it does not measure is 0. */
+typedef struct hub75_bus_speed {
+    double store_ns, column_store_ns; /* one store in the idle loop, and in the column loop */
+    double bytes_per_second;          /* of DMA */
+    double clock_hz;                  /* the pixel clock that results */
+    bool hardware_pulse;              /* the PWM block ends each pulse */
+} hub75_bus_speed;
+
 typedef struct hub75_output_stats {
     /* Where these stay 0, the schedule's own figures are reported. */
     double periods_per_second, passes_per_second;
     int64_t longest_stall_ns;
     unsigned stalls[HUB75_STALL_CLASSES];
+    hub75_bus_speed bus;
     bool realtime; /* a scan-out thread has real-time priority */
 } hub75_output_stats;
 

@@ -13,12 +13,12 @@
 
 #define REST_NS 50000 /* about the shortest sleep that is worth its context switch */
 #define LONGEST_PERIOD_PS 1e12
-#define FINALISTS 24
+#define FINALISTS 16
 
 /* How much a change of 1 % in each figure is worth, beside 1 % of duty. */
-#define RATE_WORTH 0.5
+#define RATE_WORTH 0.6
 #define BARS_WORTH 0.5
-#define FLICKER_WORTH 0.1
+#define FLICKER_WORTH 0.15
 /* Unevenness far below this is not seen, and not worth light. */
 #define INVISIBLE 0.02
 
@@ -373,12 +373,12 @@ static void pad_with(hub75_schedule *schedule, int64_t spare)
     schedule->passes[schedule->pass_count - 1].ticks += schedule->tail;
 }
 
-static void build(hub75_schedule *schedule, const split *cut, bool thorough)
+static void build(hub75_schedule *schedule, const split *cut)
 {
     const hub75_costs *costs = &schedule->costs;
     /* This first period allows for the most changes of length. The real number may be lower. */
     schedule->period = with_rests(costs, busy_ticks(costs, cut));
-    const int64_t busy = lay_out(schedule, cut, thorough);
+    const int64_t busy = lay_out(schedule, cut, true);
     schedule->period = with_rests(costs, busy);
     spread_rests(schedule, schedule->period - busy);
 }
@@ -390,7 +390,7 @@ static const split *choose_finalist(const search *state, hub75_schedule *scratch
     double best_merit = -INFINITY;
     for (int i = 0; i < state->count; i++) {
         const split *cut = &state->finalists[i].cut;
-        build(scratch, cut, false);
+        build(scratch, cut);
         const double own =
             merit(state->costs, cut, scratch->period, hub75_spectrum_estimate(scratch));
         if (own > best_merit) {
@@ -434,7 +434,7 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *given,
     }
 
     *schedule = (hub75_schedule){.costs = *costs, .min_pulse = state.min_pulse};
-    build(schedule, choose_finalist(&state, schedule), true);
+    build(schedule, choose_finalist(&state, schedule));
     return true;
 }
 
@@ -465,6 +465,12 @@ void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, doub
             best = cut;
     }
     const int64_t spare = full->period - resting - lay_out(dimmed, &best, false);
-    pad_with(dimmed, HUB75_MAX(spare, 0));
+    if (spare < 0) {
+        /* Even one pulse a plane has more changes of length than the full schedule. */
+        *dimmed = *full;
+        dimmed->white = light / full->unit;
+        return;
+    }
+    pad_with(dimmed, spare);
     spread_rests(dimmed, resting);
 }

@@ -11,7 +11,7 @@
 #define FEW_PASSES 64
 #define STEPS_EACH_SIDE 4
 #define STEP_SPACING 0.004
-#define FLICKER_WEIGHT 2 /* beside bars: everyone in the room sees flicker, and few film */
+#define FLICKER_WEIGHT 3 /* beside bars: everyone in the room sees flicker, and few film */
 
 /* The number near the golden section of `rows` whose multiples reach every row. */
 static int interleaving_stride(int rows)

@@ -4,6 +4,9 @@
 
 #include <stdio.h>
 
+/* Adafruit's own driver runs these boards no faster, and some walls on them need still less. */
+#define ADAFRUIT_CLOCK_HZ 13500000
+
 #define P HUB75_PIN
 #define PORT(r1, g1, b1, r2, g2, b2)                                                               \
     {                                                                                              \
@@ -33,6 +36,7 @@ const hub75_pinmap hub75_pinmaps[] = {
         .data = {PORT(5, 13, 6, 12, 16, 23)},
         /* The board may have the bridge, and other maps leave GPIO18 driven high. */
         .bridged = P(18),
+        .default_clock_hz = ADAFRUIT_CLOCK_HZ,
     },
     {
         .name = "adafruit-hat-pwm",
@@ -44,6 +48,7 @@ const hub75_pinmap hub75_pinmaps[] = {
         .address = {P(22), P(26), P(27), P(20), P(24)},
         .data = {PORT(5, 13, 6, 12, 16, 23)},
         .bridged = P(4),
+        .default_clock_hz = ADAFRUIT_CLOCK_HZ,
     },
     {
         .name = "regular-pi1",

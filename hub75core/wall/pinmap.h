@@ -22,7 +22,8 @@ typedef struct hub75_pinmap {
     hub75_pins oe, clk, lat;
     hub75_pins address[HUB75_ADDRESS_LINES]; /* A to E */
     hub75_pins data[HUB75_MAX_PORTS][6];     /* R1 G1 B1 R2 G2 B2 */
-    hub75_pins bridged; /* soldered to one of the above, so it must be made an input */
+    hub75_pins bridged;   /* soldered to one of the above, so it must be made an input */
+    int default_clock_hz; /* unless 0, the most that is chosen when pixel-clock is not set */
 } hub75_pinmap;
 
 /* The known adapters, ended by an entry with no name. */
@@ -33,6 +34,13 @@ extern const char *const hub75_data_signal_names[6];
 
 /* Refuses a map with a signal missing, a pin used twice, or a control signal above GPIO31. */
 bool hub75_pinmap_check(const hub75_pinmap *map, hub75_error *error);
+
+/* The default pixel clock through this adapter, for a back end whose own is `clock_hz`. */
+static inline int hub75_pinmap_clock_hz(const hub75_pinmap *map, int clock_hz)
+{
+    return map->default_clock_hz && map->default_clock_hz < clock_hz ? map->default_clock_hz
+                                                                     : clock_hz;
+}
 
 /* The number of the lowest pin of a set that is not empty. */
 static inline int hub75_first_pin(hub75_pins pins)

@@ -98,8 +98,8 @@ rig *rig_create(const hub75_wall_params *wall, const hub75_output_params *params
     CHECK(self->wall, "%s: %s", self->name, error.message);
     self->params = *params;
     self->params.wall = self->wall;
-    CHECK(hub75_pio_plan_make(&self->plan, &self->params, &error), "%s: %s", self->name,
-          error.message);
+    CHECK(hub75_pio_plan_make(&self->plan, &self->params, HUB75_PIO_WORD_PS, &error), "%s: %s",
+          self->name, error.message);
     make_scene(self, brightness);
     self->model = hub75_model_create(self->wall, params->limits.min_pulse_ns,
                                      (hub75_observer){check_flash, self});

@@ -8,6 +8,7 @@
 #include "board/gpio.h"
 #include "check.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -350,4 +351,19 @@ int close(int fd)
     if (fd >= 0 && fd == client.fd)
         release();
     return (int)syscall(SYS_close, fd);
+}
+
+/* The back end times DMA by this clock, so it must be the interpreter's. */
+int clock_gettime(clockid_t clock, struct timespec *now)
+{
+    static _Atomic(int (*)(clockid_t, struct timespec *)) real;
+    if (clock == CLOCK_MONOTONIC_RAW && standin.in_use) {
+        const int64_t ns = hub75_piosim_ns(&pio);
+        *now = (struct timespec){(time_t)(ns / 1000000000), (long)(ns % 1000000000)};
+        return 0;
+    }
+    if (!real)
+        real =
+            dlsym(RTLD_NEXT, sizeof(time_t) > sizeof(long) ? "__clock_gettime64" : "clock_gettime");
+    return real(clock, now);
 }

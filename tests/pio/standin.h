@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The kernel's rp1-pio driver, in front of the interpreter. It replaces ioctl() and close() for
- * the ordinary file dev/pio0 below HUB75_SYSROOT, and takes pin functions from dev/gpiomem0.
- * What the kernel refuses, it refuses; what would harm the block or a panel ends the program. */
+/* The kernel's rp1-pio driver, in front of the interpreter. It replaces the raw clock, ioctl() and
+ * close() for the ordinary file dev/pio0 below HUB75_SYSROOT, and takes pin functions from
+ * dev/gpiomem0. What the kernel refuses, it refuses; what would harm the block or a panel ends the
+ * program. */
 #pragma once
 
 #include "sim/pio.h"

@@ -53,11 +53,10 @@ static void make_file(const char *name, off_t size)
     close(fd);
 }
 
-static rig *prepare(const char *map, int ports, standin_setup setup)
+static rig *prepare_wall(const hub75_wall_params *wall, hub75_output_params params,
+                         standin_setup setup)
 {
-    hub75_output_params params = default_params();
-    params.limits = (hub75_limits){.depth = 6, .min_pulse_ns = 100, .row_visits = 2};
-    rig *tested = rig_create(&(hub75_wall_params){16, 32, 1, ports, pinmap_named(map)}, &params, 1);
+    rig *tested = rig_create(wall, &params, 1);
     make_file("/dev/pio0", 0);
     make_file("/dev/gpiomem0", HUB75_RP1_BYTES);
     setup.oe = (uint32_t)tested->wall->pins.oe;
@@ -67,12 +66,21 @@ static rig *prepare(const char *map, int ports, standin_setup setup)
     return tested;
 }
 
+static rig *prepare(const char *map, int ports, standin_setup setup)
+{
+    hub75_output_params params = default_params();
+    params.limits = (hub75_limits){.depth = 6, .min_pulse_ns = 100, .row_visits = 2};
+    return prepare_wall(&(hub75_wall_params){16, 32, 1, ports, pinmap_named(map)}, params, setup);
+}
+
 static void *open_and_show(rig *tested)
 {
     hub75_error error;
     hub75_schedule schedule;
     void *output = backend->open(&tested->params, &schedule, &error);
-    CHECK(output && backend->show(output, &tested->scene, &error), "%s", error.message);
+    CHECK(output, "%s", error.message);
+    tested->dimmed = schedule;
+    CHECK(backend->show(output, &tested->scene, &error), "%s", error.message);
     return output;
 }
 
@@ -127,6 +135,24 @@ static void test_both_drivers_show_the_picture(void)
     }
     check_shows_picture("adafruit-hat", 1, (standin_setup){true, .interrupt_every = 2});
     check_shows_picture("regular", 1, (standin_setup){false, .dma_bytes_per_second = 10750000});
+}
+
+/* The wall that fills a period at the best rate would otherwise get 30 Hz from older kernels. */
+static void test_slow_dma_is_planned_for(void)
+{
+    hub75_error error;
+    rig *tested = prepare_wall(&(hub75_wall_params){64, 64, 1, 1}, default_params(),
+                               (standin_setup){false, .dma_bytes_per_second = 10000000});
+    void *output = open_and_show(tested);
+    CHECK(run_for(output, 20, &error) && backend->close(output, &error), "%s", error.message);
+    rig_end(tested, standin.end_ns);
+    double hz = 1e9 / (double)(tested->period_starts[2] - tested->period_starts[1]);
+    CHECK(tested->periods >= 2 && hz >= 59 && hz > 0.95 * hub75_schedule_hz(&tested->dimmed),
+          "%.1f Hz", hz);
+    CHECK(tested->dimmed.depth == 12 && hub75_schedule_duty(&tested->dimmed) > 0.75,
+          "%d bits, duty %.2f", tested->dimmed.depth, hub75_schedule_duty(&tested->dimmed));
+    printf("%.1f Hz with DMA at 10 MB/s\n", hz);
+    check_released(tested);
 }
 
 static void check_refusal(rig *tested, hub75_error_code code, const char *words)
@@ -186,7 +212,7 @@ static void test_a_shorted_mark_lights_nothing(void)
 static void test_any_call_may_fail(void)
 {
     int failures = 0;
-    for (int call = 1; call <= 64; call++) {
+    for (int call = 1; call <= 73; call++) {
         hub75_error error = {0};
         hub75_schedule schedule;
         rig *tested = prepare("regular", 1, (standin_setup){call % 2, .failing_call = call});
@@ -202,14 +228,14 @@ static void test_any_call_may_fail(void)
         failures += error.code != HUB75_OK && strstr(error.message, "backend=rio");
         check_released(tested);
     }
-    CHECK(failures >= 60, "%d", failures);
+    CHECK(failures >= 69, "%d", failures);
 }
 
 static void test_stuck_dma_ends_in_an_error(void)
 {
     for (int queues = 0; queues < 2; queues++) {
         hub75_error error;
-        rig *tested = prepare("regular", 1, (standin_setup){queues, .stuck_after = 14});
+        rig *tested = prepare("regular", 1, (standin_setup){queues, .stuck_after = 23});
         void *output = open_and_show(tested);
         CHECK(!run_for(output, 100, &error) && strstr(error.message, "timed out"), "no time-out");
         backend->close(output, NULL);
@@ -237,6 +263,7 @@ int main(void)
               mkdir(hub75_system_path("/dev", path), 0755) == 0,
           "no folder");
     test_both_drivers_show_the_picture();
+    test_slow_dma_is_planned_for();
     test_refusals();
     test_a_shorted_mark_lights_nothing();
     test_any_call_may_fail();

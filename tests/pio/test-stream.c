@@ -81,9 +81,9 @@ static run *play(rig *tested, uint32_t stall_one_in, unsigned input_lag)
     return &self;
 }
 
-/* Returns whether the wall's columns were packed. */
-static bool check_wall(const hub75_wall_params *wall, const hub75_output_params *params,
-                       double brightness, uint32_t stall_one_in)
+/* Returns the bytes of the wall's columns. */
+static int check_wall(const hub75_wall_params *wall, const hub75_output_params *params,
+                      double brightness, uint32_t stall_one_in)
 {
     rig *tested = rig_create(wall, params, brightness);
     /* The pads may take 60 ns to be read back. */
@@ -109,9 +109,9 @@ static bool check_wall(const hub75_wall_params *wall, const hub75_output_params 
                      log->writes[j].pins == tested->wall->data_pins;
         CHECK(found, "%s: register write %d is missing", tested->name, i);
     }
-    bool packed = tested->plan.program.packed;
+    int bytes = tested->plan.program.spread.bytes;
     rig_destroy(tested);
-    return packed;
+    return bytes;
 }
 
 static void test_every_pin_map_row_type_and_chip(void)
@@ -129,8 +129,9 @@ static void test_every_pin_map_row_type_and_chip(void)
                     wall.panel_type = hub75_chips[chip].name;
                     /* Left to choose every time, the solver would take most of the test. */
                     params.limits.row_visits = rows == HUB75_ROWS_BINARY && chip < 2 ? 0 : 2;
-                    CHECK(check_wall(&wall, &params, 1, 0) == (ports == 1), "%s with %d ports",
-                          map->name, ports);
+                    int bytes = check_wall(&wall, &params, 1, 0);
+                    CHECK(bytes == ports, "%s with %d ports takes %d bytes", map->name, ports,
+                          bytes);
                 }
     }
 }
@@ -153,10 +154,11 @@ static void test_random_walls_with_and_without_stalls(void)
 {
     static const int clocks[] = {0, 0, 0, 25000000, 16000000, 12500000, 9000000, 3000000, 700000};
     static const int blanks[] = {0, 250, 250, 2000}, pulses[] = {1, 40, 100, 333, 3000};
-    int packed = 0, whole = 0;
+    int packed = 0, whole = 0, widths = 0;
     for (int i = 0; i < 240; i++) {
         hub75_pinmap map = pick(2) ? shuffled_pinmap() : hub75_pinmaps[pick(4)];
-        hub75_wall_params wall = {4 << pick(3), 16 + pick(70), 1, pick(3) ? 1 : map.ports, &map};
+        hub75_wall_params wall = {4 << pick(3), 16 + pick(70), 1, pick(3) ? 1 : 1 + pick(map.ports),
+                                  &map};
         wall.row_type = pick(2) ? HUB75_ROWS_BINARY : (hub75_row_type)pick(HUB75_ROW_TYPES);
         wall.rows = wall.row_type == HUB75_ROWS_DIRECT ? 8 : wall.rows;
         wall.panel_type = hub75_chips[pick(2) ? 0 : pick(HUB75_CHIP_TYPES)].name;
@@ -169,11 +171,26 @@ static void test_random_walls_with_and_without_stalls(void)
         if (hub75_row_drivers[wall.row_type].clock_ns && !params.limits.row_visits && pick(4))
             params.limits.row_visits = 6;
         double brightness = pick(2) ? 1 : (10 + pick(90)) / 100.0;
-        bool is_packed = check_wall(&wall, &params, brightness, i % 2 ? 1U << pick(5) : 0);
+        int bytes = check_wall(&wall, &params, brightness, i % 2 ? 1U << pick(5) : 0);
+        bool is_packed = bytes == 1;
+        widths |= 1 << bytes;
         packed += is_packed && map.ports == 3 && map.oe != HUB75_PIN(18);
         whole += !is_packed && wall.parallel == 1;
     }
     CHECK(packed > 10 && whole > 0, "of the shuffled maps %d were packed, %d not", packed, whole);
+    CHECK((widths & 0xE) == 0xE, "not every width of column was tried: %x", widths);
+}
+
+/* Some wirings of three ports scatter so widely that a column must be a whole word. */
+static void test_whole_word_columns(void)
+{
+    hub75_output_params params = default_params();
+    params.limits = (hub75_limits){2, 100, 2};
+    for (int tries = 0, bytes = 0; bytes != 4; tries++) {
+        CHECK(tries < 100, "every map was packed");
+        hub75_pinmap map = shuffled_pinmap();
+        bytes = check_wall(&(hub75_wall_params){64, 16, 1, 3, &map}, &params, 1, 0);
+    }
 }
 
 static void test_extreme_walls(void)
@@ -188,7 +205,7 @@ static void test_extreme_walls(void)
     check_wall(&(hub75_wall_params){4, 32, 1, 1}, &params, 1, 0);
 }
 
-static void test_stalls_on_the_usual_panel(void)
+static void test_stalls_on_the_default_panel(void)
 {
     hub75_output_params params = default_params();
     rig *tested = rig_create(&(hub75_wall_params){64, 64, 1, 1}, &params, 1);
@@ -204,7 +221,8 @@ int main(void)
 {
     test_every_pin_map_row_type_and_chip();
     test_random_walls_with_and_without_stalls();
+    test_whole_word_columns();
     test_extreme_walls();
-    test_stalls_on_the_usual_panel();
+    test_stalls_on_the_default_panel();
     return 0;
 }

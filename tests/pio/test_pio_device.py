@@ -131,7 +131,7 @@ def test_slow_dma_is_reported(board):
 
 @pytest.mark.parametrize("driver", ["blocking", "queueing"])
 def test_stuck_dma(tmp_path, board, driver):
-    output = support.refusal(ENDLESS, env={**board, "PIO_DRIVER": driver, "PIO_STUCK_AFTER": "20"})
+    output = support.refusal(ENDLESS, env={**board, "PIO_DRIVER": driver, "PIO_STUCK_AFTER": "29"})
     assert "DMA timed out" in output
     assert oe_function(tmp_path) == FUNCTION_RIO
 
@@ -142,7 +142,8 @@ def test_doctor(tmp_path, board):
                            env={**board, **env})
 
     assert "8 bits, and the pixel clock is 20.0 MHz" in " ".join(examine().stdout.split())
-    assert "32 bits" in examine("parallel=2").stdout
+    assert "16 bits" in examine("parallel=2").stdout
+    assert "24 bits" in examine("parallel=3").stdout
     busy = examine(PIO_TAKEN_MACHINES="7")
     assert busy.returncode and "fewer than two state machines" in " ".join(busy.stdout.split())
     assert not (tmp_path / "dev/gpiomem0").read_bytes().strip(b"\0")

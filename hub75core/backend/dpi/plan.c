@@ -37,7 +37,9 @@ static bool check_pins(const hub75_wall *wall, hub75_error *error)
 static void choose_clock(const hub75_output_params *params, const hub75_dpi_limits *limits,
                          hub75_dpi_lines *lines)
 {
-    const int wanted = params->pixel_clock_hz ? params->pixel_clock_hz : DEFAULT_PIXEL_CLOCK_HZ;
+    const int wanted = params->pixel_clock_hz
+                           ? params->pixel_clock_hz
+                           : hub75_pinmap_clock_hz(&params->wall->pins, DEFAULT_PIXEL_CLOCK_HZ);
     const hub75_pace_params pace_params = {
         HUB75_MIN(wanted, hub75_chips[params->wall->chip].max_clock_hz), params->row_blank_ns};
     const int exact[] = {HUB75_MAX(pace_params.pixel_clock_hz / 500, SLOWEST_KHZ), 0};

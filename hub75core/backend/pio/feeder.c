@@ -14,15 +14,18 @@
 /* Longer than this between two looks at the thread, and our whole process was stopped. */
 #define LONGEST_LOOK_NS 200000000
 #define NAP_NS 1000000
+#define DMA_TRIALS 3
+#define DMA_TOLERANCE 1.1 /* a smaller shortfall may be the error of the measurement */
 
 typedef enum phase {
     STARTING,
+    MEASURED, /* and waiting for the plan */
     RUNNING,
     ENDED,
 } phase;
 
 struct hub75_pio_feeder {
-    const hub75_pio_plan *plan;
+    hub75_pio_plan *plan;
     const hub75_log *log;
     hub75_gpio gpio;
     hub75_guard *guard;
@@ -32,7 +35,8 @@ struct hub75_pio_feeder {
     hub75_pio_device device;
     hub75_pio_stream stream;
     hub75_error failure;
-    int64_t dry_at; /* when the machines will have used up what was sent; 0 while idle */
+    int64_t word_ps; /* as measured */
+    int64_t dry_at;  /* when the machines will have used up what was sent; 0 while idle */
 
     /* Shared. */
     atomic_int phase;
@@ -79,6 +83,52 @@ static bool check_timer(hub75_pio_feeder *self)
     return true;
 }
 
+/* This clock is not slewed by NTP, which is busiest just after a boot. */
+static int64_t raw_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_RAW, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+/* Times a full buffer of the shortest waits, less the time that it takes to see it end. A slow
+ * result may only mean that this thread was held up, so it is tried again. */
+static bool measure_dma(hub75_pio_feeder *self)
+{
+    const size_t count = (size_t)HUB75_COUNT(self->stream.words);
+    const int64_t quickest =
+        HUB75_MAX(HUB75_PIO_WORD_PS, HUB75_PIO_WAIT_TICKS * self->plan->program.tick_ps);
+    for (size_t i = 0; i < count; i++)
+        self->stream.words[i] = HUB75_PIO_WAIT;
+    int64_t full = INT64_MAX, empty = INT64_MAX;
+    for (int trial = 0; trial < DMA_TRIALS; trial++) {
+        const int64_t start = raw_ns();
+        if (!hub75_pio_device_drain(&self->device, &self->failure))
+            return false;
+        const int64_t drained = raw_ns();
+        if (!hub75_pio_device_send(&self->device, self->stream.words, count, &self->failure) ||
+            !hub75_pio_device_drain(&self->device, &self->failure))
+            return false;
+        const int64_t taken = raw_ns() - drained;
+        full = HUB75_MIN(full, taken);
+        empty = HUB75_MIN(empty, drained - start);
+        atomic_fetch_add(&self->buffers, 1);
+        self->word_ps = (full - empty) * 1000 / (int64_t)count;
+        if ((double)self->word_ps < DMA_TOLERANCE * (double)quickest) {
+            self->word_ps = HUB75_PIO_WORD_PS;
+            break;
+        }
+    }
+    return true;
+}
+
+static bool await_plan(hub75_pio_feeder *self)
+{
+    atomic_store(&self->phase, MEASURED);
+    hub75_semaphore_wait(&self->scan.wake);
+    return !atomic_load(&self->scan.stop);
+}
+
 static void wake(void *user)
 {
     hub75_pio_feeder *self = user;
@@ -103,7 +153,7 @@ static void *run(void *user)
     hub75_pio_feeder *self = user;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     /* A timer that misreads the pins would start a pulse, so OE comes last. */
-    if (check_timer(self) &&
+    if (check_timer(self) && measure_dma(self) && await_plan(self) &&
         hub75_pio_device_connect(&self->device, self->plan->wall->pins.oe, &self->failure)) {
         atomic_store(&self->phase, RUNNING);
         hub75_scan_thread_loop(&self->scan, &(hub75_scan_steps){wake, scan_pass, darken}, self);
@@ -182,11 +232,21 @@ static bool start(hub75_pio_feeder *self, const hub75_output_params *params, hub
     if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
     self->looked_at = hub75_now_ns();
+    if (await_phase(self, MEASURED) != MEASURED)
+        return stop_with_failure(self, error);
+    self->scan.stats.bus = (hub75_bus_speed){.bytes_per_second = 4e12 / (double)self->word_ps,
+                                             .clock_hz = hub75_pio_clock_hz(&self->plan->program)};
+    hub75_note(self->log, "PIO's DMA is planned at %.1f MB/s.", 4e6 / (double)self->word_ps);
+    if ((self->word_ps != self->plan->word_ps &&
+         !hub75_pio_plan_make(self->plan, params, self->word_ps, error)) ||
+        !hub75_handover_init(&self->scan.handover, params->wall, &self->plan->schedule, error))
+        return false;
+    sem_post(&self->scan.wake);
     return await_phase(self, RUNNING) == RUNNING || stop_with_failure(self, error);
 }
 
-hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
-                                          const hub75_output_params *params, hub75_error *error)
+hub75_pio_feeder *hub75_pio_feeder_create(hub75_pio_plan *plan, const hub75_output_params *params,
+                                          hub75_error *error)
 {
     hub75_pio_feeder *self = calloc(1, sizeof *self);
     if (!self) {
@@ -197,8 +257,7 @@ hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
     self->log = &params->log;
     hub75_scan_thread_init(&self->scan);
     hub75_pio_stream_init(&self->stream, plan, send_buffer, self);
-    if (hub75_handover_init(&self->scan.handover, plan->wall, &plan->schedule, error) &&
-        take_pins(self, params, error) && start(self, params, error))
+    if (take_pins(self, params, error) && start(self, params, error))
         return self;
     hub75_pio_feeder_destroy(self);
     return NULL;
@@ -236,8 +295,8 @@ bool hub75_pio_feeder_poll(hub75_pio_feeder *self, hub75_output_stats *stats, hu
     if (hub75_scan_thread_poll(&self->scan, planned, stats))
         hub75_warn(self->log,
                    "PIO is fed too slowly: the panels are refreshed %.0f times a second in place "
-                   "of %.0f, and are dimmer. Kernels before August 2025 have slower DMA; update, "
-                   "or lower pixel-clock.",
+                   "of %.0f, and are dimmer. Something else keeps the processor or DMA busy: allow "
+                   "real-time priority, or lower pixel-clock.",
                    stats->periods_per_second, planned);
     return true;
 }

@@ -7,10 +7,10 @@
 /* Thread-safety: unsafe. */
 typedef struct hub75_pio_feeder hub75_pio_feeder;
 
-/* Takes the pins, dark, and starts the guard, the state machines and the thread. `plan` and
- * `params` must outlive the feeder. */
-hub75_pio_feeder *hub75_pio_feeder_create(const hub75_pio_plan *plan,
-                                          const hub75_output_params *params, hub75_error *error);
+/* Takes the pins, dark, and starts the guard, the state machines and the thread. It measures
+ * DMA, and makes `plan` again if that is slow. `plan` and `params` must outlive the feeder. */
+hub75_pio_feeder *hub75_pio_feeder_create(hub75_pio_plan *plan, const hub75_output_params *params,
+                                          hub75_error *error);
 
 /* Leaves OE driven high, and black latched unless the device has failed. Takes NULL. */
 void hub75_pio_feeder_destroy(hub75_pio_feeder *feeder);

@@ -25,7 +25,6 @@ enum {
     PIO_OUT_ISR = 0x60C0,
     PIO_PUSH = 0x8000,
     PIO_PULL = 0x80A0,
-    PIO_PULL_IF_EMPTY = 0x80E0,
     PIO_MOV_PINS_ISR = 0xA006,
     PIO_NOP = 0xA042,
     PIO_MOV_OSR_ISR = 0xA0E6,

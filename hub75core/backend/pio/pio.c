@@ -19,7 +19,7 @@ static bool pio_plan(const hub75_output_params *params, hub75_schedule *schedule
                      hub75_error *error)
 {
     hub75_pio_plan plan;
-    if (!hub75_pio_plan_make(&plan, params, error))
+    if (!hub75_pio_plan_make(&plan, params, HUB75_PIO_WORD_PS, error))
         return false;
     *schedule = plan.schedule;
     return true;
@@ -43,12 +43,12 @@ static void *pio_open(const hub75_output_params *params, hub75_schedule *schedul
         hub75_fail_memory(error);
         return NULL;
     }
-    if (hub75_pio_plan_make(&self->plan, params, error)) {
-        *schedule = self->plan.schedule;
+    if (hub75_pio_plan_make(&self->plan, params, HUB75_PIO_WORD_PS, error)) {
         if (params->capture)
             self->capture = hub75_pio_capture_create(&self->plan, params->capture, error);
         else if (check_board(&params->board, error))
             self->feeder = hub75_pio_feeder_create(&self->plan, params, error);
+        *schedule = self->plan.schedule;
     }
     if (self->capture || self->feeder)
         return self;
@@ -90,11 +90,11 @@ static void report(const hub75_findings *findings, const char *subject, bool goo
 static void examine_program(const hub75_pio_program *program, const hub75_findings *findings)
 {
     char text[256];
+    const bool fast = program->spread.bytes == 1;
     snprintf(text, sizeof text, "A column takes %d bits, and the pixel clock is %.1f MHz.%s",
-             program->packed ? 8 : 32, hub75_pio_clock_hz(program) / 1e6,
-             program->packed ? "" : " DMA limits it; backend=rio shifts this wall faster.");
-    findings->report(findings->user, program->packed ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE,
-                     "pio", text);
+             8 * program->spread.bytes, hub75_pio_clock_hz(program) / 1e6,
+             fast ? "" : " DMA limits it; backend=rio shifts this wall faster.");
+    findings->report(findings->user, fast ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "pio", text);
 }
 
 static void pio_examine(const hub75_output_params *params, const hub75_findings *findings)

@@ -13,7 +13,7 @@
 enum {
     DISPATCH = 3,
     COLUMN = HUB75_PIO_SHIFT + 1,
-    COLUMN_FRAME = 3, /* instructions of a column that are not its spread */
+    COLUMN_FRAME = 2, /* instructions of a column that are not its spread */
     TIMER_LENGTH = 7,
     OPERAND_BITS = 32 - HUB75_PIO_COMMAND_BITS,
     PLAIN_HOLD_TICKS = 5,
@@ -28,6 +28,7 @@ enum {
     SHIFT_JOIN_TX = 1 << 30,
     SHIFT_OUT_RIGHT = 1 << 19,
     SHIFT_IN_RIGHT = 1 << 18,
+    SHIFT_AUTOPULL = 1 << 17,
     PINS_ONE_OPTIONAL_SIDE = 2 << 29,
     PINS_OUT_COUNT_AT = 20,
     PINS_IN_BASE_AT = 15,
@@ -70,10 +71,12 @@ static void choose_length_pins(hub75_pio_program *program, uint32_t colours)
 /* Returns the clock divider. */
 static int64_t choose_pace(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz)
 {
-    int clock_hz = pixel_clock_hz ? pixel_clock_hz : DEFAULT_CLOCK_HZ;
+    int clock_hz =
+        pixel_clock_hz ? pixel_clock_hz : hub75_pinmap_clock_hz(&wall->pins, DEFAULT_CLOCK_HZ);
     int64_t column_ps =
         divide_up(1000000000000, HUB75_MIN(clock_hz, hub75_chips[wall->chip].max_clock_hz));
-    column_ps = HUB75_MAX(column_ps, program->packed ? 2 * HALF_CLOCK_PS : HUB75_PIO_WORD_PS);
+    const int64_t dma_ps = divide_up((int64_t)HUB75_PIO_WORD_PS * program->spread.bytes, 4);
+    column_ps = HUB75_MAX(column_ps, HUB75_MAX(2 * HALF_CLOCK_PS, dma_ps));
     int64_t divider = divide_up(column_ps, LONGEST_COLUMN_TICKS * HUB75_PIO_CYCLE_PS);
     program->tick_ps = divider * HUB75_PIO_CYCLE_PS;
     /* One tick more than its instructions, so that data has 10 ns before the clock rises. */
@@ -99,6 +102,7 @@ static void emit_commands(hub75_pio_program *program)
     emit(program, PIO_OUT_Y, OPERAND_BITS, 0);
     emit(program, PIO_JMP_Y_DECREMENT, program->length, 0);
 
+    /* With autopull this only drops what is left of the last columns' word. */
     emit(program, PIO_PULL, 0, 0);
     emit(program, PIO_OUT_PC, HUB75_PIO_COMMAND_BITS, 0);
 
@@ -115,15 +119,14 @@ static void emit_commands(hub75_pio_program *program)
 /* CLK rises at the jump, and falls half a column later, at the latest with the new data. */
 static void emit_column(hub75_pio_program *program)
 {
-    int preparing = 1 + program->spread.length;
+    int preparing = program->spread.length;
     int high = program->column_ticks / 2, low = program->column_ticks - high;
     int prepared_high = HUB75_MIN(high - 1, preparing);
 
-    emit(program, PIO_PULL_IF_EMPTY, 0, 0);
     for (int i = 0; i < program->spread.length; i++)
         emit(program, program->spread.code[i], 0, 0);
-    emit(program, (program->packed ? PIO_MOV_PINS_ISR : PIO_OUT_PINS) | PIO_SIDE_LOW, 0,
-         low - 1 - (preparing - prepared_high));
+    emit(program, (hub75_pio_is_packed(program) ? PIO_MOV_PINS_ISR : PIO_OUT_PINS) | PIO_SIDE_LOW,
+         0, low - 1 - (preparing - prepared_high));
     emit(program, PIO_JMP_Y_DECREMENT | PIO_SIDE_HIGH, COLUMN, high - 1 - prepared_high);
     program->code[COLUMN + prepared_high] |= PIO_SIDE_LOW;
 }
@@ -168,10 +171,9 @@ bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, 
     steady |= (uint32_t)map->oe & ((1U << end) - 1);
 
     *program = (hub75_pio_program){.window_base = base};
-    program->packed = hub75_pio_spread_find(&program->spread, colours >> base, steady >> base,
-                                            HUB75_PIO_SLOTS - COLUMN - COLUMN_FRAME - TIMER_LENGTH);
-    if (!program->packed)
-        program->spread.length = 0;
+    if (!hub75_pio_spread_find(&program->spread, colours >> base, steady >> base,
+                               HUB75_PIO_SLOTS - COLUMN - COLUMN_FRAME - TIMER_LENGTH))
+        program->spread = (hub75_pio_spread){.bytes = 4};
     choose_length_pins(program, colours);
     if (choose_pace(program, wall, pixel_clock_hz) > LARGEST_DIVIDER)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
@@ -181,7 +183,7 @@ bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, 
     emit_commands(program);
     emit_column(program);
     program->shifter = loop_from(program, DISPATCH, map->clk);
-    program->shifter.shiftctrl |= SHIFT_JOIN_TX | SHIFT_IN_RIGHT;
+    program->shifter.shiftctrl |= SHIFT_JOIN_TX | SHIFT_IN_RIGHT | SHIFT_AUTOPULL;
     program->shifter.pinctrl |= (uint32_t)((end - base) << PINS_OUT_COUNT_AT | base);
 
     int timer_start = emit_timer(program);

@@ -5,7 +5,7 @@
 #include "backend/pio/spread.h"
 #include "wall/wall.h"
 
-/* The time that DMA is planned to need for a word: 27 MB/s. */
+/* The time that DMA needs for a word at its best: 27 MB/s. */
 #define HUB75_PIO_WORD_PS 148149
 /* Of a pulse's length in ticks. */
 #define HUB75_PIO_LENGTH_BITS 20
@@ -53,8 +53,7 @@ typedef struct hub75_pio_program {
     int settle_ticks; /* between two commands, so that the timer reads what the first one set */
     int window_base;  /* the GPIO that bit 0 of a HOLD or of a whole-word column goes to */
 
-    bool packed; /* a column is a byte, and not a word */
-    hub75_pio_spread spread;
+    hub75_pio_spread spread; /* of no instructions if a column is a whole word */
 
     /* The timer reads a pulse's length from these neighbouring colour pins, a few bits at a time,
      * while `length_mark` is high. */
@@ -65,6 +64,16 @@ typedef struct hub75_pio_program {
 /* Refuses pin maps that PIO cannot drive. `pixel_clock_hz` is an upper limit; 0 chooses. */
 bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz,
                             hub75_error *error);
+
+static inline bool hub75_pio_is_packed(const hub75_pio_program *program)
+{
+    return program->spread.bytes < 4;
+}
+
+static inline size_t hub75_pio_column_words(const hub75_pio_program *program, int columns)
+{
+    return ((size_t)columns * (size_t)program->spread.bytes + 3) / 4;
+}
 
 static inline double hub75_pio_clock_hz(const hub75_pio_program *program)
 {

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A depth-first search over which bit of the byte each colour pin gets. */
+/* One byte must keep up with the fastest clock, so a depth-first search tries every way in which
+ * its bits can serve several runs of pins. Wider columns wait for DMA, and need only fit. */
 #include "backend/pio/spread.h"
+
+#include <string.h>
 
 typedef struct draft {
     hub75_pio_spread spread;
@@ -90,14 +93,80 @@ static void explore(search *goal, const draft *state)
     }
 }
 
-bool hub75_pio_spread_find(hub75_pio_spread *spread, uint32_t colours, uint32_t steady, int longest)
+static bool spread_byte(hub75_pio_spread *spread, uint32_t colours, uint32_t steady, int longest)
 {
     if (__builtin_popcount(colours) > 8)
         return false;
     search goal = {colours, steady, {.length = longest + 1}};
-    draft start = {.spread = {.length = 1, .pin_of_bit = {-1, -1, -1, -1, -1, -1, -1, -1}},
-                   .run_start = -1};
+    draft start = {.spread = {.bytes = 1, .length = 1}, .run_start = -1};
+    memset(start.spread.pin_of_bit, -1, sizeof start.spread.pin_of_bit);
     explore(&goal, &start);
     *spread = goal.best;
     return spread->length <= longest;
+}
+
+/* The last move of the shortest way to a pin with some bits used. */
+typedef struct move {
+    int length; /* of the whole way; 0 if there is none yet */
+    int pins;   /* by which it turns the register */
+    int bits;   /* that it takes from the column; 0 if it only turns */
+} move;
+
+typedef move move_table[33][HUB75_PIO_MOST_PACKED_BITS + 1];
+
+static void offer(move_table ways, int pin, int used, int pins, int bits)
+{
+    const move next = {ways[pin][used].length + (bits ? 2 : 1), pins, bits};
+    move *known = &ways[pin + pins][used + bits];
+    if (!known->length || next.length < known->length)
+        *known = next;
+}
+
+static void offer_moves(move_table ways, int pin, int used, int bytes, uint32_t colours,
+                        uint32_t steady)
+{
+    /* A piece cannot span two words, and columns of three bytes start at any byte of a word. */
+    const int unit = bytes == 3 ? 8 : 8 * bytes;
+    const int room = used < 8 * bytes ? unit - used % unit : 0;
+    for (int pins = 1; pin + pins <= 32; pins++) {
+        if (!any_between(colours, pin, pin + pins))
+            offer(ways, pin, used, pins, 0);
+        for (int bits = 1; bits <= room; bits++)
+            if (bits >= pins || !any_between(colours | steady, pin + bits, pin + pins))
+                offer(ways, pin, used, pins, bits);
+    }
+}
+
+static bool spread_bytes(hub75_pio_spread *spread, int bytes, uint32_t colours, uint32_t steady,
+                         int longest)
+{
+    move_table ways = {{{0}}};
+    for (int pin = 0; pin < 32; pin++)
+        for (int used = 0; used <= 8 * bytes; used++)
+            if (ways[pin][used].length || pin + used == 0)
+                offer_moves(ways, pin, used, bytes, colours, steady);
+    int pin = 32, used = 8 * bytes;
+    *spread = (hub75_pio_spread){.bytes = bytes, .length = ways[pin][used].length};
+    if (!spread->length || spread->length > longest)
+        return false;
+    memset(spread->pin_of_bit, -1, sizeof spread->pin_of_bit);
+    for (int at = spread->length; at > 0;) {
+        const move last = ways[pin][used];
+        pin -= last.pins;
+        used -= last.bits;
+        spread->code[--at] = hub75_pio_instruction(last.bits ? PIO_IN_X : PIO_IN_ISR, last.pins, 0);
+        if (last.bits)
+            spread->code[--at] = hub75_pio_instruction(PIO_OUT_X, last.bits, 0);
+        for (int i = 0; i < last.bits && i < last.pins; i++)
+            if ((colours | steady) >> (pin + i) & 1)
+                spread->pin_of_bit[used + i] = pin + i;
+    }
+    return true;
+}
+
+bool hub75_pio_spread_find(hub75_pio_spread *spread, uint32_t colours, uint32_t steady, int longest)
+{
+    return spread_byte(spread, colours, steady, longest) ||
+           spread_bytes(spread, 2, colours, steady, longest) ||
+           spread_bytes(spread, 3, colours, steady, longest);
 }

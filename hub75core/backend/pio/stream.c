@@ -2,6 +2,8 @@
 /* The waveform of scan/waveform.h as commands, and what each part of it costs. */
 #include "backend/pio/stream.h"
 
+#include "backend/pio/pack.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +12,6 @@
 /* More than a row needs beside its columns: 64 serial address bits take 260. */
 #define ROW_COMMAND_WORDS 320
 #define FIFO_WORDS 16
-#define COLUMNS_PER_PACKED_WORD 4
 
 static void put(hub75_pio_stream *stream, hub75_pio_command command, uint32_t operand,
                 int64_t ticks)
@@ -31,9 +32,8 @@ static void flush(hub75_pio_stream *stream)
 static void make_room(hub75_pio_stream *stream)
 {
     const hub75_pio_plan *plan = stream->plan;
-    size_t columns = (size_t)plan->wall->wire_width;
     size_t needed =
-        ROW_COMMAND_WORDS + columns / (plan->program.packed ? COLUMNS_PER_PACKED_WORD : 1);
+        ROW_COMMAND_WORDS + hub75_pio_column_words(&plan->program, plan->wall->wire_width);
     if (stream->count + needed > (size_t)HUB75_COUNT(stream->words) ||
         (stream->now - stream->sent) * plan->program.tick_ps >= BUFFER_PS)
         flush(stream);
@@ -45,16 +45,23 @@ static void wait_for(hub75_pio_stream *stream, int64_t ticks)
     put(stream, HUB75_PIO_WAIT, (uint32_t)(ticks - HUB75_PIO_WAIT_TICKS), ticks);
 }
 
-static int64_t dma_ticks(const hub75_pio_program *program, size_t words)
+static int64_t dma_ticks(const hub75_pio_plan *plan, size_t words)
 {
-    return ((int64_t)words * HUB75_PIO_WORD_PS + program->tick_ps - 1) / program->tick_ps;
+    return ((int64_t)words * plan->word_ps + plan->program.tick_ps - 1) / plan->program.tick_ps;
+}
+
+/* Where DMA is slower than the program was made for, the clock waits for it. */
+static int64_t shift_ticks(const hub75_pio_plan *plan, int columns)
+{
+    const int64_t bytes = (int64_t)columns * plan->program.spread.bytes;
+    return HUB75_MAX((int64_t)columns * plan->program.column_ticks,
+                     bytes * plan->word_ps / 4 / plan->program.tick_ps);
 }
 
 /* Waits until DMA has made up for the words written since `count` and `now`. */
 static void let_dma_catch_up(hub75_pio_stream *stream, size_t count, int64_t now)
 {
-    wait_for(stream,
-             dma_ticks(&stream->plan->program, stream->count + 1 - count) - (stream->now - now));
+    wait_for(stream, dma_ticks(stream->plan, stream->count + 1 - count) - (stream->now - now));
 }
 
 /* The shifter always writes OE high: only the timer can light a row. */
@@ -86,14 +93,10 @@ static const hub75_bus row_bus = {
 /* Starts a command for `columns`, and returns where they go. */
 static uint32_t *start_columns(hub75_pio_stream *stream, hub75_pio_command command, int columns)
 {
-    const hub75_pio_program *program = &stream->plan->program;
     put(stream, command, (uint32_t)columns - 1,
-        HUB75_PIO_SHIFT_TICKS + (command == HUB75_PIO_FIRE) +
-            (int64_t)columns * program->column_ticks);
+        HUB75_PIO_SHIFT_TICKS + (command == HUB75_PIO_FIRE) + shift_ticks(stream->plan, columns));
     uint32_t *words = stream->words + stream->count;
-    stream->count +=
-        (size_t)(program->packed ? (columns + COLUMNS_PER_PACKED_WORD - 1) / COLUMNS_PER_PACKED_WORD
-                                 : columns);
+    stream->count += hub75_pio_column_words(&stream->plan->program, columns);
     /* Clears the bytes past the last column. */
     stream->words[stream->count - 1] = 0;
     return words;
@@ -104,14 +107,36 @@ static uint32_t *start_columns(hub75_pio_stream *stream, hub75_pio_command comma
 static void shift_pattern(hub75_pio_stream *stream, hub75_pio_command command, uint16_t pattern,
                           int first_left, int columns, hub75_pins others)
 {
+    const hub75_pio_program *program = &stream->plan->program;
+    const hub75_wall *wall = stream->plan->wall;
+    const uint32_t of_bit[2] = {
+        hub75_pio_column(program, others | wall->pins.oe),
+        hub75_pio_column(program, others | wall->pins.oe | wall->data_pins)};
+    uint8_t *to = (uint8_t *)start_columns(stream, command, columns);
+    for (int i = 0; i < columns; i++)
+        for (int byte = 0; byte < program->spread.bytes; byte++)
+            *to++ = (uint8_t)(of_bit[pattern >> ((first_left - i) % 16) & 1] >> 8 * byte);
+}
+
+static void shift_packed(hub75_pio_stream *stream, hub75_pio_command command, const uint32_t *row,
+                         int first, int columns, hub75_pins others)
+{
+    const hub75_pio_program *program = &stream->plan->program;
+    const size_t width = (size_t)program->spread.bytes;
     uint32_t *words = start_columns(stream, command, columns);
-    for (int i = 0; i < columns; i++) {
-        bool high = pattern >> ((first_left - i) % 16) & 1;
-        if (stream->plan->program.packed)
-            ((uint8_t *)words)[i] = high ? 0xFF : 0;
-        else
-            words[i] = window(stream, others | (high ? stream->plan->wall->data_pins : 0));
-    }
+    memcpy(words, (const uint8_t *)row + (size_t)first * width, (size_t)columns * width);
+    const uint32_t steady =
+        width == 1 ? 0 : hub75_pio_column(program, others | stream->plan->wall->pins.oe);
+    if (!steady)
+        return;
+    /* Columns of two bytes and of three both repeat after three words. */
+    uint32_t repeated[3] = {0};
+    for (size_t byte = 0; byte < sizeof repeated; byte++)
+        ((uint8_t *)repeated)[byte] = (uint8_t)(steady >> 8 * (byte % width));
+    const size_t count = hub75_pio_column_words(program, columns);
+    for (size_t phase = 0; phase < 3; phase++)
+        for (size_t i = phase; i < count; i += 3)
+            words[i] |= repeated[phase];
 }
 
 /* A NULL row is black. `others` must be what the last HOLD set. */
@@ -121,9 +146,8 @@ static void shift_row(hub75_pio_stream *stream, hub75_pio_command command, const
     if (!row) {
         shift_pattern(stream, command, stream->plan->wall->inverse ? 0xFFFF : 0, columns, columns,
                       others);
-    } else if (stream->plan->program.packed) {
-        memcpy(start_columns(stream, command, columns), (const uint8_t *)row + first,
-               (size_t)columns);
+    } else if (hub75_pio_is_packed(&stream->plan->program)) {
+        shift_packed(stream, command, row, first, columns, others);
     } else {
         uint32_t *words = start_columns(stream, command, columns), steady = window(stream, others);
         const int base = stream->plan->program.window_base;
@@ -247,7 +271,7 @@ void hub75_pio_stream_begin(hub75_pio_stream *stream)
 {
     hub75_waveform_clear_rows(&row_bus, &stream->wave);
     darken(stream);
-    wait_for(stream, dma_ticks(&stream->plan->program, FIFO_WORDS));
+    wait_for(stream, dma_ticks(stream->plan, FIFO_WORDS));
     stream->due = stream->now;
     stream->wave.periods = 0;
 }
@@ -325,7 +349,7 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
     hub75_costs costs = {.tick_ps = program->tick_ps};
     hub75_costs_set_rows(&costs, plan->wall);
     hub75_pio_stream_init(stream, plan, discard, NULL);
-    costs.overlap = (int64_t)hub75_waveform_lit_columns(&stream->wave) * program->column_ticks +
+    costs.overlap = shift_ticks(plan, hub75_waveform_lit_columns(&stream->wave)) +
                     HUB75_PIO_SHIFT_TICKS + 1 - HUB75_PIO_FIRE_END_TICKS;
 
     /* Light lags OE, so the row changes well after OE rises; then it needs time to settle. */
@@ -333,7 +357,7 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
     plan->lead = HUB75_MAX(blank * 2 / 5 - HUB75_PIO_JOIN_BLANK_TICKS, 0);
     plan->trail = HUB75_MAX(program->settle_ticks, HUB75_PIO_WAIT_TICKS);
     int64_t bare = time_row(stream, 0);
-    int64_t row = HUB75_MAX(costs.overlap + blank, dma_ticks(program, stream->count));
+    int64_t row = HUB75_MAX(costs.overlap + blank, dma_ticks(plan, stream->count));
     plan->trail += HUB75_MAX(row - bare, 0);
     row = time_row(stream, 0);
     costs.gap = row - costs.overlap;
@@ -364,10 +388,10 @@ static bool check_pulses(const hub75_schedule *schedule, hub75_error *error)
                       (double)hub75_schedule_ns(schedule, limit) / 1e6);
 }
 
-bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params,
+bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params, int64_t word_ps,
                          hub75_error *error)
 {
-    *plan = (hub75_pio_plan){.wall = params->wall};
+    *plan = (hub75_pio_plan){.wall = params->wall, .word_ps = word_ps};
     if (!hub75_pio_program_make(&plan->program, params->wall, params->pixel_clock_hz, error))
         return false;
     hub75_pio_stream *stream = malloc(sizeof *stream);

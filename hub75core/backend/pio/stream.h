@@ -13,12 +13,14 @@
 typedef struct hub75_pio_plan {
     const hub75_wall *wall;
     hub75_pio_program program;
+    int64_t word_ps;     /* that DMA takes */
     int64_t lead, trail; /* the least ticks of waiting before and after the row change and latch */
     int64_t setup_ticks; /* to set the chips up */
     hub75_schedule schedule; /* for full brightness */
 } hub75_pio_plan;
 
-bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params,
+/* `word_ps` is HUB75_PIO_WORD_PS or more. The program is the same whatever it is. */
+bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params, int64_t word_ps,
                          hub75_error *error);
 
 /* Takes a buffer. Each holds whole commands and ends dark, with no pulse running. */
