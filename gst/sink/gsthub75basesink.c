@@ -3,6 +3,7 @@
 #include "sink/gsthub75basesink.h"
 
 #include "errors/errors.h"
+#include "sink/catchup.h"
 #include "sink/presenter.h"
 #include "sink/upstream.h"
 
@@ -20,6 +21,7 @@ typedef struct {
 
   /* Only the streaming thread uses these. */
   GstVideoInfo info;
+  GstHub75CatchUp catch_up;
   gconstpointer prerolled; /* the buffer that is shown already, and is yet to be rendered */
 
   /* The timer thread redraws a still picture, polls the output and has the statistics posted. It
@@ -137,6 +139,8 @@ gst_hub75_base_sink_change_state (GstElement *element, GstStateChange transition
   GstStateChangeReturn result =
       GST_ELEMENT_CLASS (gst_hub75_base_sink_parent_class)->change_state (element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
+    gst_hub75_catch_up_reset (&self->catch_up);
+    self->catch_up.has_warned = FALSE;
     gst_hub75_presenter_copy_held_frame (&self->presenter);
     gst_hub75_properties_commit (&self->presenter.properties, FALSE);
   }
@@ -177,8 +181,10 @@ gst_hub75_base_sink_event (GstBaseSink *sink, GstEvent *event)
 {
   GstHub75BaseSinkPrivate *self = private_of (sink);
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
-      GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
+      GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START) {
     self->prerolled = NULL;
+    gst_hub75_catch_up_reset (&self->catch_up);
+  }
   gst_hub75_presenter_event (&self->presenter, event);
   return GST_BASE_SINK_CLASS (gst_hub75_base_sink_parent_class)->event (sink, event);
 }
@@ -296,6 +302,7 @@ gst_hub75_base_sink_constructed (GObject *object)
   G_OBJECT_CLASS (gst_hub75_base_sink_parent_class)->constructed (object);
   gst_hub75_presenter_init (
       &private_of (object)->presenter, GST_ELEMENT (object), klass->output, klass->category);
+  gst_hub75_catch_up_init (&private_of (object)->catch_up, GST_BASE_SINK (object), klass->category);
 }
 
 static void

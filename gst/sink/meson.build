@@ -1,4 +1,5 @@
 plugin_sources += files(
+  'catchup.c',
   'gsthub75basesink.c',
   'presenter.c',
   'properties.c',
