@@ -1,7 +1,9 @@
 gl_option = get_option('gl')
 pixbuf_dep = dependency('gdk-pixbuf-2.0', required: gl_option)
+cairo_dep = dependency('cairo', required: gl_option)
 gl_deps = [
   pixbuf_dep,
+  cairo_dep,
   dependency('egl', required: gl_option),
   dependency('glesv2', required: gl_option),
   dependency('gbm', required: gl_option),
@@ -20,20 +22,24 @@ endforeach
 
 # This library turns a shader file into GLSL for the driver. It calls no GL, so the fuzzer can link
 # it alone.
-toy_deps = [common_dep, json_dep, pixbuf_dep, dependency('dl')]
+toy_deps = [common_dep, json_dep, pixbuf_dep, cairo_dep, dependency('dl'), cc.find_library('m')]
 toy_lib = static_library('hub75toy',
   files(
     'glsl/macros.c',
+    'glsl/names.c',
+    'glsl/overloads.c',
     'glsl/preprocess.c',
     'glsl/tokens.c',
     'glsl/zeroinit.c',
     'toy/channel.c',
+    'toy/font.c',
     'toy/glslfile.c',
     'toy/jsonfile.c',
     'toy/load.c',
     'toy/locate.c',
     'toy/media.c',
     'toy/prelude.c',
+    'toy/stock.c',
     'toy/toy.c',
     'toy/translate.c',
     'toy/uniforms.c',

@@ -6,6 +6,7 @@
 #include "errors/errors.h"
 #include "sound.h"
 #include "toy/locate.h"
+#include "toy/stock.h"
 #include "toy/uniforms.h"
 #include "video/wallquery.h"
 #include "watch.h"
@@ -169,10 +170,11 @@ log_passes (const ToyRunner *self)
   for (guint i = 0; i < self->toy->n_passes * TOY_CHANNELS; i++) {
     const ToyPass *pass = &self->toy->passes[i / TOY_CHANNELS];
     const ToyChannel *channel = &pass->channels[i % TOY_CHANNELS];
+    const gchar *name = channel->stock ? channel->stock->word : channel->name;
     if (channel->input != TOY_INPUT_NONE)
       GST_INFO_OBJECT (self->element, "%s: iChannel%u reads the %s %s (%s, %s)", pass->label,
-          i % TOY_CHANNELS, inputs[channel->input], channel->name ? channel->name : "input",
-          filters[channel->filter], channel->repeats ? "repeat" : "clamp");
+          i % TOY_CHANNELS, inputs[channel->input], name ? name : "input", filters[channel->filter],
+          channel->repeats ? "repeat" : "clamp");
   }
 }
 

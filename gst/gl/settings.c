@@ -7,9 +7,11 @@
 
 #define CHANNEL(n)                                                                                 \
   g_param_spec_string ("channel" #n, "Channel " #n,                                                \
-      "What iChannel" #n " of the Image pass reads: a picture file, noise, keyboard, video, "      \
-      "sound, buffer-a to buffer-d, cube-a or none. It may be followed by nearest, linear or "     \
-      "mipmap; clamp or repeat; vflip or no-vflip; cubemap or volume",                             \
+      "What iChannel" #n " of the Image pass reads: a picture file, a generated texture such as "  \
+      "noise, bayer or font, keyboard, video, sound, buffer-a to buffer-d, cube-a or none. "       \
+      "Options "                                                                                   \
+      "may follow: nearest, linear or mipmap; clamp or repeat; vflip or no-vflip; cubemap or "     \
+      "volume",                                                                                    \
       NULL, LIVE)
 
 void

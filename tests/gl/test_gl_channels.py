@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import support
+from gl.cases import OVERLOADED_NAMES, using_names
 from gl.toys import (COUNT, COUNTER, Show, draw, evaluate, image, numbers, picture, refusal, save,
                      warnings)
 
@@ -225,6 +226,12 @@ def test_a_gpu_that_cannot_filter_floats_draws_the_same(tmp_path, size):
     filtered = draw(shader, size=size)
     assert filtered.std() > 40
     assert abs(launch_without_float_filtering(tmp_path, shader, size) - filtered).max() <= 2
+
+
+@pytest.mark.parametrize("use", ["global", "struct", "function"])
+def test_names_of_texture_functions_are_free_on_a_gpu_that_cannot_filter_floats(tmp_path, use):
+    shader = COUNTER + using_names(use, OVERLOADED_NAMES + ["hub75_bilinear"])
+    assert (launch_without_float_filtering(tmp_path, shader, (2, 2)) == [255, 0, 0]).all()
 
 
 def test_state_keeps_all_its_bits_on_a_gpu_that_cannot_filter_floats(tmp_path):

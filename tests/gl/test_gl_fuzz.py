@@ -5,6 +5,7 @@ import json
 import pytest
 
 import support
+from gl.cases import RETURNS, SCOPES
 from gl.test_gl_channels import IDS, as_from_api, export, render_pass, source
 from gl.test_gl_language import MISTAKES, ZEROED
 from gl.toys import COUNTER, image
@@ -14,6 +15,7 @@ pytestmark = pytest.mark.slow
 
 def test_the_rewriter(tmp_path):
     seeds = [image(statements, above) for above, statements in ZEROED.values()]
+    seeds += [image(code, above) for above, code in [*RETURNS.values(), *SCOPES.values()]]
     seeds += [shader for shader, _ in MISTAKES if isinstance(shader, str)]
     seeds += [COUNTER + image("c = texture2D(iCh1.sampler, p);"),
               "#if defined(A) || (1 << 2) % ~3 >= -__LINE__\n#undef A\n#elif 1\n#else\n#endif"]

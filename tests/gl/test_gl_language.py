@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from gl.toys import Show, draw, evaluate, image, refusal, save
+from gl.cases import (BUILT_IN_NAMES, DRIVER_NAMES, OVERLOADED_NAMES, RETURNS, SCOPES, USES,
+                      using_names)
+from gl.toys import Show, draw, evaluate, image, numbers, refusal, save
 
 # Each case is (code above mainImage, statements, result). The statements run three times and spoil
 # their variables, so that a variable which is zero only by luck or only at first is caught.
@@ -226,3 +228,44 @@ def test_long_sums_and_tables_within_the_limits_work():
     table = ", ".join(f"-{n}" for n in range(3000))
     assert evaluate("1" + " + 1" * 1900, "t[2999]", above=f"const int t[] = int[]({table});") == [
         1901, -2999]
+
+
+@pytest.mark.parametrize("use", USES)
+def test_any_name_that_a_browser_allows(use):
+    names = DRIVER_NAMES + (OVERLOADED_NAMES if use == "function" else BUILT_IN_NAMES)
+    assert (draw(using_names(use, names)) == [255, 0, 0]).all()
+
+
+@pytest.mark.parametrize("case", SCOPES)
+def test_names_hide_each_other_as_in_a_browser(case):
+    above, statements = SCOPES[case]
+    assert evaluate("r", above=above, setup=f"float r; {{ {statements} }}") == [5]
+
+
+def test_a_global_may_hide_a_function_that_cube_a_needs():
+    cube = ("#pragma pass cube-a\nfloat normalize;\n"
+            "void mainCubemap(out vec4 c, vec2 p, vec3 o, vec3 ray) { c.xyz = ray + normalize; }\n"
+            "#pragma pass image\n#pragma channel0 cube-a\n")
+    assert evaluate("texture(iChannel0, vec3(0, 1, 0)).y", above=cube) == [pytest.approx(1, 0.01)]
+
+
+def test_uniforms_may_have_such_names_too():
+    assert evaluate("packed", "mix(0., mix, 1.)", "shared.precise", "_ux", "x",
+                    above="struct S { float precise; }; uniform S shared;",
+                    uniforms="u,packed=2,mix=3,shared.precise=4,x=5",
+                    setup="float _ux = 6.;") == [2, 3, 4, 6, 5]
+
+
+@pytest.mark.parametrize("case", RETURNS)
+def test_a_function_that_ends_without_return_gives_zero(case):
+    above, expression = RETURNS[case]
+    setup = f"float r[3]; for (float k = 1.; k < 3.5 + iTime; k++) r[int(k) - 1] = {expression};"
+    assert evaluate("r[0]", "r[1]", "r[2]", above=above, setup=setup) == [7, 0, 0]
+
+
+def test_what_the_manual_says_of_pow_and_long_loops():
+    assert evaluate("isnan(pow(iTime - 2., 2.5))", "isnan(pow(iTime - 2., iTime + 2.))",
+                    "pow(iTime - 2., 2.)") == [1, 1, 4]
+    with Show(numbers("n", setup="int n; while (n < 100000 + iFrame) n++;")) as show:
+        turns = show.numbers(1)
+        assert turns == [65535 if "llvmpipe" in show.toy.get_property("renderer") else 100000]

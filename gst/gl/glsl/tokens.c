@@ -130,3 +130,31 @@ glsl_tokenize (const gchar *code, GlslPlace start, GStringChunk *strings, GArray
     at += length;
   }
 }
+
+gboolean
+glsl_pair_brackets (const GArray *tokens, guint *after, GError **error)
+{
+  guint open[GLSL_MAX_DEPTH], depth = 0;
+  for (guint i = 0; i < tokens->len; i++) {
+    const GlslToken *token = glsl_at (tokens, i);
+    after[i] = i + 1;
+    if (strchr ("([{", *token->text)) {
+      if (depth == GLSL_MAX_DEPTH)
+        return glsl_fail (error, token->place, "brackets nest more than %u deep", depth);
+      open[depth++] = i;
+    } else if (strchr (")]}", *token->text)) {
+      if (!depth)
+        return glsl_fail (error, token->place, "this %s closes nothing", token->text);
+      const GlslToken *opener = glsl_at (tokens, open[--depth]);
+      if (strchr ("()[]{}", *opener->text)[1] != *token->text)
+        return glsl_fail (error, *opener->text == '{' ? token->place : opener->place,
+            "the %s of line %u does not match the %s of line %u", opener->text, opener->place.line,
+            token->text, token->place.line);
+      after[open[depth]] = i + 1;
+    }
+  }
+  if (!depth)
+    return TRUE;
+  const GlslToken *opener = glsl_at (tokens, open[depth - 1]);
+  return glsl_fail (error, opener->place, "this %s is never closed", opener->text);
+}

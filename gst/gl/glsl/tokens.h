@@ -46,5 +46,9 @@ glsl_is (const GArray *tokens, guint index, const gchar *text)
 /* Appends the tokens of `code`, which begins at `start`. Their texts live in `strings`. */
 void glsl_tokenize (const gchar *code, GlslPlace start, GStringChunk *strings, GArray *tokens);
 
+/* Sets after[i] to the index after token i or, for an opening bracket, after its closing bracket.
+ * Fails if the brackets do not match. */
+gboolean glsl_pair_brackets (const GArray *tokens, guint *after, GError **error);
+
 /* Sets an error that begins with the place, unless one is set already. Returns FALSE. */
 gboolean glsl_fail (GError **error, GlslPlace place, const gchar *format, ...) G_GNUC_PRINTF (3, 4);

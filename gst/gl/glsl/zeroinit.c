@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Makes variables and out parameters start at zero.
+/* Makes variables and out parameters start at zero, and functions return zero by default.
  *
  * A type followed by a name is a declaration wherever it stands, so no full parser is needed.
  * Scalars, vectors and matrices get an initialiser. Arrays and structs get statements after the
@@ -23,6 +23,12 @@ typedef struct {
   gboolean is_array;
 } Variable;
 
+/* Code to insert once the input has been copied up to the token `index`. */
+typedef struct {
+  guint index;
+  const gchar *code;
+} Pending;
+
 typedef struct {
   const GArray *in;
   GArray *out;
@@ -31,7 +37,7 @@ typedef struct {
   guint scope;
   GPtrArray *all_types, *open_structs;
   GHashTable *types, *globals;
-  GArray *block_ends; /* where blocks that we opened must close, innermost last */
+  GArray *pending; /* of Pending, with the nearest last */
   GString *global_statements;
   GStringChunk *strings;
   gsize added;
@@ -87,34 +93,6 @@ current_place (const Rewriter *self)
   return glsl_at (self->in, CLAMP (self->at, 1, self->in->len) - 1)->place;
 }
 
-static gboolean
-pair_brackets (Rewriter *self)
-{
-  guint open[GLSL_MAX_DEPTH], depth = 0;
-  for (guint i = 0; i < self->in->len; i++) {
-    const GlslToken *token = glsl_at (self->in, i);
-    self->after[i] = i + 1;
-    if (is_one_of (self, i, "([{")) {
-      if (depth == GLSL_MAX_DEPTH)
-        return glsl_fail (&self->error, token->place, "brackets nest more than %u deep", depth);
-      open[depth++] = i;
-    } else if (is_one_of (self, i, ")]}")) {
-      if (!depth)
-        return glsl_fail (&self->error, token->place, "this %s closes nothing", token->text);
-      const GlslToken *opener = glsl_at (self->in, open[--depth]);
-      if (strchr ("()[]{}", *opener->text)[1] != *token->text)
-        return glsl_fail (&self->error, *opener->text == '{' ? token->place : opener->place,
-            "the %s of line %u does not match the %s of line %u", opener->text, opener->place.line,
-            token->text, token->place.line);
-      self->after[open[depth]] = i + 1;
-    }
-  }
-  if (!depth)
-    return TRUE;
-  const GlslToken *opener = glsl_at (self->in, open[depth - 1]);
-  return glsl_fail (&self->error, opener->place, "this %s is never closed", opener->text);
-}
-
 static void
 copy_until (Rewriter *self, guint end)
 {
@@ -129,6 +107,24 @@ insert (Rewriter *self, const gchar *text)
       .place = current_place (self),
       .kind = GLSL_OTHER};
   g_array_append_val (self->out, token);
+}
+
+static void
+insert_later (Rewriter *self, guint index, const gchar *code)
+{
+  Pending pending = {index, g_string_chunk_insert (self->strings, code)};
+  g_array_append_val (self->pending, pending);
+}
+
+static void
+insert_pending (Rewriter *self)
+{
+  for (GArray *list = self->pending; list->len; g_array_set_size (list, list->len - 1)) {
+    const Pending *nearest = &g_array_index (list, Pending, list->len - 1);
+    if (nearest->index > self->at)
+      break;
+    insert (self, nearest->code);
+  }
 }
 
 static gboolean
@@ -243,16 +239,39 @@ copy_struct (Rewriter *self)
         break;
     }
   }
-  /* Splitting a list of variables means naming their type again. */
+  /* A struct without a name gets one, because splitting a list of variables repeats their type. */
   g_autofree gchar *invented = g_strdup_printf ("hub75_struct%u", self->at);
   Type *type = add_type (self, is_named ? glsl_at (self->in, self->at + 1)->text : invented);
   type->fields = fields;
+  if (self->scope == 0)
+    g_hash_table_add (self->globals, (gpointer) type->name);
   g_ptr_array_add (self->open_structs, type);
   copy_until (self, body);
   if (!is_named)
     insert (self, invented);
   copy_until (self, after (self, body));
   return type;
+}
+
+/* If a function's definition starts here, makes it end by returning zero. The value comes from a
+ * function of its own, because names in the body may hide the type or its array size. */
+static void
+add_default_return (Rewriter *self)
+{
+  const Type *type = type_at (self, self->at);
+  guint name = after_array_sizes (self, self->at + 1), body = after (self, name + 1);
+  if (!type || type->has_no_value || !is (self, name + 1, "(") || !is (self, body, "{"))
+    return;
+  g_autoptr (GString) full_type = g_string_new (NULL);
+  for (guint i = self->at; i < name; i++)
+    g_string_append_printf (full_type, "%s ", glsl_at (self->in, i)->text);
+  g_autoptr (GString) code = g_string_new (NULL);
+  g_string_printf (
+      code, "%s hub75_zero%u() { %s hub75_result; ", full_type->str, name, full_type->str);
+  write_zeroing (self, code, (Variable){"hub75_result", type, name > self->at + 1}, 0);
+  insert (self, g_string_append (code, "return hub75_result; }")->str);
+  g_string_printf (code, "return hub75_zero%u();", name);
+  insert_later (self, after (self, body) - 1, code->str);
 }
 
 /* Copies from a function's name to the start of its body. */
@@ -396,22 +415,11 @@ starts_loop_over_aggregate (const Rewriter *self)
 static void
 hoist_loop_variables (Rewriter *self)
 {
-  guint end = after_statement (self, self->at, 0);
-  g_array_append_val (self->block_ends, end);
+  insert_later (self, after_statement (self, self->at, 0), "}");
   self->at += 2;
   insert (self, "{");
   copy_declaration (self, TRUE);
   insert (self, "for (;");
-}
-
-static void
-close_blocks (Rewriter *self)
-{
-  GArray *ends = self->block_ends;
-  while (ends->len && g_array_index (ends, guint, ends->len - 1) <= self->at) {
-    insert (self, "}");
-    g_array_set_size (ends, ends->len - 1);
-  }
 }
 
 static void
@@ -421,6 +429,7 @@ rewrite (Rewriter *self)
     if (starts_loop_over_aggregate (self)) {
       hoist_loop_variables (self);
     } else if (starts_declaration (self, self->at)) {
+      add_default_return (self);
       copy_declaration (self, is_one_of (self, self->at - 1, ";{}:"));
     } else if (is (self, self->at, "uniform") && is (self, self->at + 2, "{") &&
                !is (self, self->at + 1, "struct")) {
@@ -432,7 +441,7 @@ rewrite (Rewriter *self)
         leave_scope (self);
       copy_until (self, self->at + 1);
     }
-    close_blocks (self);
+    insert_pending (self);
   }
   g_string_append (self->global_statements, "}");
   insert (self, self->global_statements->str);
@@ -449,16 +458,16 @@ glsl_zero_init (const GArray *tokens, GStringChunk *strings, GHashTable *globals
       .open_structs = g_ptr_array_new (),
       .types = g_hash_table_new (g_str_hash, g_str_equal),
       .globals = globals,
-      .block_ends = g_array_new (FALSE, FALSE, sizeof (guint)),
+      .pending = g_array_new (FALSE, FALSE, sizeof (Pending)),
       .global_statements = g_string_new ("void " GLSL_ZERO_GLOBALS "() { "),
       .strings = strings,
   };
   add_built_in_types (&self);
-  if (pair_brackets (&self))
+  if (glsl_pair_brackets (tokens, self.after, &self.error))
     rewrite (&self);
 
   g_string_free (self.global_statements, TRUE);
-  g_array_unref (self.block_ends);
+  g_array_unref (self.pending);
   g_hash_table_unref (self.types);
   g_ptr_array_unref (self.open_structs);
   g_ptr_array_unref (self.all_types);

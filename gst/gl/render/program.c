@@ -2,6 +2,7 @@
 /* GL programs that cover their target with one triangle, and their uniforms. */
 #include "render/program.h"
 
+#include "glsl/names.h"
 #include "toy/translate.h"
 #include "toy/uniforms.h"
 
@@ -133,7 +134,7 @@ set_channel (const ToyPass *pass, const gchar *name, GLint location)
 static void
 learn_uniform (ToyProgram *self, const ToyPass *pass, GLuint index)
 {
-  gchar name[256] = "";
+  gchar name[2 * GLSL_MAX_NAME_LENGTH] = "";
   GLint count;
   GLenum type;
   glGetActiveUniform (self->id, index, sizeof name, NULL, &count, &type, name);
@@ -148,7 +149,7 @@ learn_uniform (ToyProgram *self, const ToyPass *pass, GLuint index)
       uniform.built_in = &built_ins[i];
   if (set_channel (pass, name, uniform.location) || !uniform.type)
     return;
-  uniform.name = g_strdup (name);
+  uniform.name = glsl_restore_names (name);
   uniform.count = MIN ((guint) count, TOY_MAX_UNIFORM_NUMBERS / uniform.type->size);
   g_array_append_val (self->uniforms, uniform);
 }

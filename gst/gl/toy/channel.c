@@ -2,6 +2,8 @@
 /* Reads the text that says what a channel's input and sampler are. */
 #include "toy/channel.h"
 
+#include "toy/stock.h"
+
 #include <string.h>
 
 static const ToySource sources[] = {
@@ -13,7 +15,6 @@ static const ToySource sources[] = {
     {"video", TOY_INPUT_VIDEO},
     {"sound", TOY_INPUT_SOUND},
     {"keyboard", TOY_INPUT_KEYBOARD},
-    {"noise", TOY_INPUT_TEXTURE},
     {"none", TOY_INPUT_NONE},
 };
 
@@ -85,8 +86,10 @@ toy_channel_parse (ToyChannel *channel, const gchar *text, const gchar *folder, 
 {
   g_autofree gchar *name = g_strdup (text);
   g_autofree gchar *whole = resolve (text, folder);
-  guint options = g_file_test (whole, G_FILE_TEST_IS_REGULAR) ? 0 : take_options (name);
-  const ToySource *source = toy_source_find (name);
+  gboolean is_file = g_file_test (whole, G_FILE_TEST_IS_REGULAR);
+  guint options = is_file ? 0 : take_options (name);
+  const ToySource *source = is_file ? NULL : toy_source_find (name);
+  const ToyStock *stock = is_file ? NULL : toy_stock_named (name);
   ToyInput input = source ? source->input : TOY_INPUT_TEXTURE;
   if (input == TOY_INPUT_TEXTURE && options & (1U << CUBEMAP | 1U << VOLUME))
     input = options & 1U << CUBEMAP ? TOY_INPUT_CUBEMAP : TOY_INPUT_VOLUME;
@@ -99,17 +102,22 @@ toy_channel_parse (ToyChannel *channel, const gchar *text, const gchar *folder, 
     channel->repeats = (options & 1U << REPEAT) != 0;
   if (options & (1U << NO_VFLIP | 1U << VFLIP))
     channel->is_flipped = (options & 1U << VFLIP) != 0;
-  if (source) {
-    channel->name = source->title ? g_strdup (source->word) : NULL;
+  if (stock && input != TOY_INPUT_TEXTURE && !stock->has_layers)
+    return TOY_FAIL (
+        error, "%s is flat. Use noise or a file for a cubemap or volume.", stock->word);
+  if (source || stock) {
+    channel->stock = stock;
+    channel->name = source && source->title ? g_strdup (source->word) : NULL;
     return TRUE;
   }
   channel->name = resolve (name, folder);
   if (g_file_test (channel->name, G_FILE_TEST_EXISTS))
     return TRUE;
   g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
-      "there is no file \"%s\". Name a picture, or noise, keyboard, video, sound, buffer-a to "
-      "buffer-d, cube-a or none. After it may come nearest, linear, mipmap, clamp, repeat, vflip, "
-      "no-vflip, cubemap or volume.",
+      "there is no file \"%s\". Name a picture, or noise, small-noise, gray-noise, "
+      "small-gray-noise, blue-noise, bayer, font, keyboard, video, sound, buffer-a to buffer-d, "
+      "cube-a or none. After it may come nearest, linear, mipmap, clamp, repeat, vflip, no-vflip, "
+      "cubemap or volume.",
       channel->name);
   return FALSE;
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The texels of textures, cubemaps and volumes: from files, or generated noise. */
+/* The texels of textures, cubemaps and volumes: from files, or generated. */
 #include "toy/media.h"
 
-#include "base/util.h"
+#include "toy/stock.h"
 
 #include <errno.h>
 #include <gdk-pixbuf/gdk-pixbuf.h>
@@ -46,28 +46,31 @@ store (ToyMedia *media, const ToyChannel *channel, guint x, guint y, guint z, co
 }
 
 static gboolean
-make_noise (ToyMedia *media, const ToyChannel *channel, gsize *budget, GError **error)
+generate (ToyMedia *media, const ToyChannel *channel, const ToyStock *stock, gsize *budget,
+    GError **error)
 {
-  guint side = channel->input == TOY_INPUT_TEXTURE ? 256 : 32;
+  guint side = channel->input == TOY_INPUT_TEXTURE ? stock->side : TOY_STOCK_3D_SIDE;
   media->width = media->height = side;
+  media->components = MIN (media->components, stock->components);
   if (channel->input == TOY_INPUT_VOLUME)
     media->depth = side;
-  if (!allocate (media, "noise", budget, error))
+  if (!allocate (media, stock->description, budget, error))
     return FALSE;
-  g_autofree guint32 *random = g_new (guint32, side * side);
-  uint64_t state = 75;
+  g_autofree guint8 *rgba = g_malloc0 ((gsize) side * side * 4);
   for (guint z = 0; z < media->depth; z++) {
+    stock->generate (rgba, side, z);
     for (guint i = 0; i < side * side; i++)
-      random[i] = hub75_random (&state);
-    for (guint i = 0; i < side * side; i++) {
-      /* A common 3D noise function needs green and alpha to be red and blue, moved by (37, 17). */
-      guint x = i % side, y = i / side;
-      guint32 here = random[i], moved = random[(y - 17) % side * side + (x - 37) % side];
-      guint8 rgba[] = {here >> 24, moved >> 24, here >> 16 & 255, moved >> 16 & 255};
-      store (media, channel, x, y, z, rgba);
-    }
+      store (media, channel, i % side, i / side, z, rgba + (gsize) i * 4);
   }
   return TRUE;
+}
+
+static const ToyStock *
+choose_stock (const ToyChannel *channel)
+{
+  const ToyStock *stock = channel->stock ? channel->stock : toy_stock_for_file (channel->name);
+  return channel->input == TOY_INPUT_TEXTURE || stock->has_layers ? stock
+                                                                  : toy_stock_for_file (NULL);
 }
 
 static GdkPixbuf *
@@ -180,12 +183,11 @@ toy_media_load (Toy *toy, const ToyChannel *channel, gsize *budget, GError **err
   gboolean is_missing =
       channel->has_stand_in && !g_file_test (channel->name, G_FILE_TEST_IS_REGULAR);
   if (is_missing)
-    toy_warn (toy,
-        "%s is missing, so noise stands in for it. Put the file there for the true look.",
-        channel->name);
+    toy_warn (toy, "%s is missing, so %s stands in for it. Put the file there for the true look.",
+        channel->name, choose_stock (channel)->description);
   gboolean done = TRUE;
   if (is_missing || !channel->name)
-    done = make_noise (media, channel, budget, error);
+    done = generate (media, channel, choose_stock (channel), budget, error);
   else if (channel->input == TOY_INPUT_VOLUME)
     done = read_volume (media, channel->name, budget, error);
   else

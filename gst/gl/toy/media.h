@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The texels of textures, cubemaps and volumes: from files, or generated noise. */
+/* The texels of textures, cubemaps and volumes: from files, or generated. */
 #pragma once
 
 #include "toy/toy.h"
 
-/* All the media of one toy, decoded. */
+/* The limit for all the media of one toy, once they are decoded. */
 #define TOY_MAX_MEDIA_BYTES (256 << 20)
 
 typedef struct {

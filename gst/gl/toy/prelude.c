@@ -16,12 +16,32 @@ const gchar toy_glsl_uniforms[] =
     "uniform bool hub75_blue_first;\n"
     "out vec4 hub75_color;\n";
 
-const gchar toy_glsl_assert[] =
+const gchar *const toy_glsl_provided_names[] = {"iResolution", "iChannelResolution", "iTime",
+    "iTimeDelta", "iFrameRate", "iSampleRate", "iChannelTime", "iFrame", "iMouse", "iDate",
+    "iChannel0", "iChannel1", "iChannel2", "iChannel3", "st_assert", "mainImage", "mainCubemap",
+    NULL};
+
+/* This stands ahead of the author's code, where no name of the author's hides a built-in one. */
+const gchar toy_glsl_image_functions[] =
     "int hub75_failed = 4;\n"
     "void st_assert(bool holds, int color) {\n"
     "  if (!holds) hub75_failed = min(hub75_failed, clamp(color, 0, 3));\n"
     "}\n"
-    "void st_assert(bool holds) { st_assert(holds, 0); }\n";
+    "void st_assert(bool holds) { st_assert(holds, 0); }\n"
+    "vec4 hub75_finish(vec4 color) {\n"
+    "  vec3 rgb = mix(color.rgb, vec3(0), isnan(color.rgb));\n"
+    "  if (hub75_failed == 3) rgb = vec3(1, 1, 0);\n"
+    "  if (hub75_failed < 3) rgb = vec3(equal(ivec3(hub75_failed), ivec3(0, 1, 2)));\n"
+    "  return vec4(hub75_blue_first ? rgb.bgr : rgb, 1);\n"
+    "}\n";
+
+const gchar toy_glsl_cube_functions[] =
+    "vec3 hub75_ray() {\n"
+    "  vec2 p = gl_FragCoord.xy / iResolution.xy * 2.0 - 1.0;\n"
+    "  float side = hub75_face % 2 == 0 ? 1.0 : -1.0;\n"
+    "  return normalize(hub75_face < 2 ? vec3(side, -p.y, -side * p.x)\n"
+    "      : hub75_face < 4 ? vec3(p.x, side, side * p.y) : vec3(side * p.x, -p.y, side));\n"
+    "}\n";
 
 /* The four taps go through the sampler, which does the wrapping. Weights have eight bits, as in a
  * GPU, so a read at a texel's centre gives the stored value exactly. */
@@ -97,34 +117,14 @@ const gchar *const toy_glsl_filtered_names[] = {"sampler2D", "texture", "texture
     "textureSize", "texelFetch", "texelFetchOffset", "textureOffset", "textureLodOffset",
     "textureGradOffset", "textureProj", "textureProjLod", NULL};
 
-static const gchar buffer_main[] = "void main() {\n"
-                                   "  " GLSL_ZERO_GLOBALS "();\n"
-                                   "  vec4 color = vec4(0);\n"
-                                   "  mainImage(color, gl_FragCoord.xy);\n"
-                                   "  hub75_color = color;\n"
-                                   "}\n";
+#define MAIN(statements)                                                                           \
+  "void main() {\n  " TOY_GLSL_START "();\n  vec4 color = vec4(0);\n" statements "}\n"
 
-static const gchar cube_main[] =
-    "void main() {\n"
-    "  " GLSL_ZERO_GLOBALS "();\n"
-    "  vec2 p = gl_FragCoord.xy / iResolution.xy * 2.0 - 1.0;\n"
-    "  float side = hub75_face % 2 == 0 ? 1.0 : -1.0;\n"
-    "  vec3 ray = hub75_face < 2 ? vec3(side, -p.y, -side * p.x)\n"
-    "      : hub75_face < 4 ? vec3(p.x, side, side * p.y) : vec3(side * p.x, -p.y, side);\n"
-    "  vec4 color = vec4(0);\n"
-    "  mainCubemap(color, gl_FragCoord.xy, vec3(0), normalize(ray));\n"
-    "  hub75_color = color;\n"
-    "}\n";
-
-static const gchar image_main[] = "void main() {\n"
-                                  "  " GLSL_ZERO_GLOBALS "();\n"
-                                  "  vec4 color = vec4(0);\n"
-                                  "  mainImage(color, gl_FragCoord.xy);\n"
-                                  "  vec3 rgb = mix(color.rgb, vec3(0), isnan(color.rgb));\n"
-                                  "  if (hub75_failed < 4)\n"
-                                  "    rgb = hub75_failed == 3 ? vec3(1, 1, 0) : "
-                                  "vec3(equal(ivec3(hub75_failed), ivec3(0, 1, 2)));\n"
-                                  "  hub75_color = vec4(hub75_blue_first ? rgb.bgr : rgb, 1);\n"
-                                  "}\n";
-
-const gchar *const toy_glsl_mains[] = {buffer_main, cube_main, image_main};
+const gchar *const toy_glsl_mains[] = {
+    [TOY_PASS_BUFFER] = MAIN ("  mainImage(color, gl_FragCoord.xy);\n"
+                              "  hub75_color = color;\n"),
+    [TOY_PASS_CUBE] = MAIN ("  mainCubemap(color, gl_FragCoord.xy, vec3(0), hub75_ray());\n"
+                            "  hub75_color = color;\n"),
+    [TOY_PASS_IMAGE] = MAIN ("  mainImage(color, gl_FragCoord.xy);\n"
+                             "  hub75_color = hub75_finish(color);\n"),
+};

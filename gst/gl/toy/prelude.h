@@ -2,7 +2,10 @@
 /* The GLSL that stands around an author's code. */
 #pragma once
 
-#include "glsl/zeroinit.h"
+#include "toy/toy.h"
+
+/* Every main() first calls this function, which gives the global variables their first values. */
+#define TOY_GLSL_START "hub75_start"
 
 #define TOY_GLSL_VERSION                                                                           \
   "#version 300 es\n"                                                                              \
@@ -12,9 +15,14 @@
 /* HW_PERFORMANCE is as on a phone, whose GPU is the nearest to a Pi's. */
 extern const gchar toy_glsl_macros[];
 extern const gchar toy_glsl_uniforms[];
-extern const gchar toy_glsl_assert[];
-/* hub75_sampler2D, and a hub75_ twin of each name in toy_glsl_filtered_names. */
+/* The names that this code shares with the author's. */
+extern const gchar *const toy_glsl_provided_names[];
+/* The functions that only the Image pass needs, and those that only Cube A needs. */
+extern const gchar toy_glsl_image_functions[];
+extern const gchar toy_glsl_cube_functions[];
+/* For a GPU that cannot filter floats. It defines a replacement, with the prefix hub75_, for each
+ * name in toy_glsl_filtered_names. */
 extern const gchar toy_glsl_filtering[];
 extern const gchar *const toy_glsl_filtered_names[];
-/* By ToyPassKind. */
+/* The main() for each ToyPassKind. */
 extern const gchar *const toy_glsl_mains[];

@@ -30,11 +30,14 @@ typedef enum {
   TOY_FILTER_MIPMAP,
 } ToyFilter;
 
+typedef struct ToyStock ToyStock;
+
 typedef struct {
   ToyInput input;
-  gchar *name;           /* the media's file (NULL for noise), or the id of the pass that is read */
+  gchar *name;           /* the media's file, or the id of the pass that is read, or NULL */
+  const ToyStock *stock; /* the generated texture that was asked for in place of a file, or NULL */
   guint pass;            /* the index of that pass */
-  gboolean has_stand_in; /* noise will do if the file is missing */
+  gboolean has_stand_in; /* a generated texture may be used if the file is missing */
   gboolean is_red_only;
   ToyFilter filter;
   gboolean repeats, is_flipped;

@@ -2,7 +2,10 @@
 /* From a pass as its author wrote it to a whole GLSL ES 3.00 fragment shader. */
 #include "toy/translate.h"
 
+#include "glsl/names.h"
+#include "glsl/overloads.h"
 #include "glsl/preprocess.h"
+#include "glsl/zeroinit.h"
 #include "toy/prelude.h"
 #include "toy/uniforms.h"
 
@@ -14,7 +17,8 @@ typedef struct {
   ToyTranslation *result;
   const ToyPass *pass;
   GArray *tokens;
-  GHashTable *globals; /* the names that the author declares */
+  GHashTable *globals; /* the global names that are declared, with their prefix */
+  GString *start;      /* the statements of TOY_GLSL_START */
 } Translator;
 
 void
@@ -76,6 +80,8 @@ rewrite (const Toy *toy, const Translator *self, GStringChunk *strings, GError *
   if (!expanded || !check_tokens (expanded, error))
     return NULL;
   g_autoptr (GArray) plain = drop_precisions (expanded);
+  glsl_prefix_names (plain, toy_glsl_provided_names, strings);
+  glsl_separate_overloads (plain, strings);
   return glsl_zero_init (plain, strings, self->globals, error);
 }
 
@@ -89,19 +95,47 @@ sampler_type (const Translator *self, const ToyChannel *channel)
   return self->result->filters_itself ? "hub75_sampler2D" : "sampler2D";
 }
 
+/* If the author uses a variable called `name` and no global has that name, returns its name in the
+ * rewritten code, and counts it as declared from now on. Otherwise returns NULL. */
+static const gchar *
+claim_undeclared (const Translator *self, const gchar *name)
+{
+  if (g_strv_contains (toy_glsl_provided_names, name))
+    return NULL;
+  for (guint i = 0; i < self->tokens->len; i++) {
+    const GlslToken *token = glsl_at (self->tokens, i);
+    if (token->kind == GLSL_NAME && g_str_equal (glsl_original_name (token->text), name) &&
+        !glsl_is (self->tokens, i + 1, "("))
+      return g_hash_table_add (self->globals, (gpointer) token->text) ? token->text : NULL;
+  }
+  return NULL;
+}
+
 static void
 declare_uniforms (const Translator *self, const GstStructure *uniforms)
 {
-  g_auto (GStrv) built_in = g_strsplit_set (toy_glsl_uniforms, " ,;[\n", -1);
   for (gint field = 0; uniforms && field < gst_structure_n_fields (uniforms); field++) {
     const gchar *name = gst_structure_nth_field_name (uniforms, field);
-    guint use = 0;
-    while (use < self->tokens->len && !glsl_is (self->tokens, use, name))
-      use++;
-    if (glsl_at (self->tokens, use)->kind == GLSL_NAME &&
-        !g_hash_table_contains (self->globals, name) &&
-        !g_strv_contains ((const gchar *const *) built_in, name))
-      toy_uniform_declare (self->result->code, name, gst_structure_get_value (uniforms, name));
+    const gchar *used = claim_undeclared (self, name);
+    if (used)
+      toy_uniform_declare (self->result->code, used, gst_structure_get_value (uniforms, name));
+  }
+}
+
+/* Old shaders use earlier names for two uniforms. These are declared as variables, so that newer
+ * shaders can have local variables of the same names. */
+static void
+declare_old_uniforms (const Translator *self)
+{
+  static const struct {
+    const gchar *type, *old_name, *name;
+  } renamed[] = {{"float", "iGlobalTime", "iTime"}, {"int", "iGlobalFrame", "iFrame"}};
+  for (gsize i = 0; i < G_N_ELEMENTS (renamed); i++) {
+    const gchar *used = claim_undeclared (self, renamed[i].old_name);
+    if (used) {
+      g_string_append_printf (self->result->code, "%s %s;\n", renamed[i].type, used);
+      g_string_append_printf (self->start, " %s = %s;", used, renamed[i].name);
+    }
   }
 }
 
@@ -112,13 +146,16 @@ write_header (const Translator *self, const GstStructure *uniforms)
   g_string_append (code, TOY_GLSL_VERSION);
   g_string_append (code, toy_glsl_uniforms);
   if (self->pass->kind == TOY_PASS_IMAGE)
-    g_string_append (code, toy_glsl_assert);
+    g_string_append (code, toy_glsl_image_functions);
+  if (self->pass->kind == TOY_PASS_CUBE)
+    g_string_append (code, toy_glsl_cube_functions);
   if (self->result->filters_itself)
     g_string_append (code, toy_glsl_filtering);
   for (guint i = 0; i < TOY_CHANNELS; i++)
     g_string_append_printf (
         code, "uniform %s iChannel%u;\n", sampler_type (self, &self->pass->channels[i]), i);
   declare_uniforms (self, uniforms);
+  declare_old_uniforms (self);
 
   guint lines = 0;
   for (const gchar *at = code->str; *at; at++)
@@ -130,36 +167,41 @@ write_header (const Translator *self, const GstStructure *uniforms)
 static gboolean
 write_channel_field (const Translator *self, guint at)
 {
-  const gchar *name = glsl_at (self->tokens, at)->text;
+  const gchar *word = glsl_at (self->tokens, at)->text, *name = glsl_original_name (word);
+  const gchar *field = glsl_original_name (glsl_at (self->tokens, at + 2)->text);
   if (strlen (name) != 4 || !g_str_has_prefix (name, "iCh") || !strchr ("0123", name[3]) ||
-      !glsl_is (self->tokens, at + 1, ".") || g_hash_table_contains (self->globals, name))
+      !glsl_is (self->tokens, at + 1, ".") || g_hash_table_contains (self->globals, word))
     return FALSE;
   GString *code = self->result->code;
   gint index = name[3] - '0';
-  if (glsl_is (self->tokens, at + 2, "sampler"))
+  if (g_str_equal (field, "sampler"))
     g_string_append_printf (code, "iChannel%d", index);
-  else if (glsl_is (self->tokens, at + 2, "size"))
+  else if (g_str_equal (field, "size"))
     g_string_append_printf (code, "iChannelResolution[%d]", index);
-  else if (glsl_is (self->tokens, at + 2, "time"))
+  else if (g_str_equal (field, "time"))
     g_string_append_printf (code, "iChannelTime[%d]", index);
-  else if (glsl_is (self->tokens, at + 2, "loaded"))
+  else if (g_str_equal (field, "loaded"))
     g_string_append_c (code, self->pass->channels[index].input == TOY_INPUT_NONE ? '0' : '1');
   else
     return FALSE;
   return TRUE;
 }
 
+/* Writes a token, and replaces the texture functions that are obsolete or that we provide. */
 static void
-write_word (const Translator *self, const gchar *word)
+write_word (const Translator *self, guint at)
 {
-  static const gchar *const old_names[][2] = {{"iGlobalTime", "iTime"}, {"iGlobalFrame", "iFrame"},
-      {"texture2D", "texture"}, {"textureCube", "texture"}, {"texture2DLodEXT", "textureLod"},
-      {"textureCubeLodEXT", "textureLod"}, {"texture2DGradEXT", "textureGrad"}};
-  for (gsize i = 0; i < G_N_ELEMENTS (old_names); i++)
-    if (g_str_equal (word, old_names[i][0]) && !g_hash_table_contains (self->globals, word))
-      word = old_names[i][1];
-  if (self->result->filters_itself && g_strv_contains (toy_glsl_filtered_names, word))
-    g_string_append (self->result->code, "hub75_");
+  static const gchar *const old_names[][2] = {{"texture2D", "texture"}, {"textureCube", "texture"},
+      {"texture2DLodEXT", "textureLod"}, {"textureCubeLodEXT", "textureLod"},
+      {"texture2DGradEXT", "textureGrad"}};
+  const gchar *word = glsl_at (self->tokens, at)->text;
+  if (!g_hash_table_contains (self->globals, word)) {
+    for (gsize i = 0; i < G_N_ELEMENTS (old_names) && glsl_is (self->tokens, at + 1, "("); i++)
+      if (g_str_equal (glsl_original_name (word), old_names[i][0]))
+        word = old_names[i][1];
+    if (self->result->filters_itself && g_strv_contains (toy_glsl_filtered_names, word))
+      g_string_append (self->result->code, "hub75_");
+  }
   g_string_append (self->result->code, word);
 }
 
@@ -178,7 +220,7 @@ write_body (const Translator *self)
     if (write_channel_field (self, i))
       i += 2;
     else
-      write_word (self, token->text);
+      write_word (self, i);
   }
   g_string_append_c (self->result->code, '\n');
 }
@@ -212,7 +254,8 @@ toy_translate (const Toy *toy, const ToyPass *pass, const GstStructure *uniforms
 
   g_autoptr (GStringChunk) strings = g_string_chunk_new (4096);
   g_autoptr (GHashTable) globals = g_hash_table_new (g_str_hash, g_str_equal);
-  Translator self = {.result = result, .pass = pass, .globals = globals};
+  g_autoptr (GString) start = g_string_new (GLSL_ZERO_GLOBALS "();");
+  Translator self = {.result = result, .pass = pass, .globals = globals, .start = start};
   g_autoptr (GArray) tokens = rewrite (toy, &self, strings, error);
   if (!tokens)
     return NULL;
@@ -224,6 +267,7 @@ toy_translate (const Toy *toy, const ToyPass *pass, const GstStructure *uniforms
   self.tokens = tokens;
   write_header (&self, uniforms);
   write_body (&self);
+  g_string_append_printf (result->code, "void " TOY_GLSL_START "() { %s }\n", start->str);
   g_string_append (result->code, toy_glsl_mains[pass->kind]);
   return g_steal_pointer (&result);
 }
@@ -247,8 +291,9 @@ explain_line (const ToyTranslation *translation, guint64 index, gchar *text, GSt
 }
 
 void
-toy_translation_explain (const ToyTranslation *translation, const gchar *log, GError **error)
+toy_translation_explain (const ToyTranslation *translation, const gchar *raw_log, GError **error)
 {
+  g_autofree gchar *log = glsl_restore_names (raw_log);
   /* "0:12(5): error: " from Mesa, "0(12) : error C1008: " and "ERROR: 0:12: " from others. */
   g_autoptr (GRegex) pattern = g_regex_new (
       "^(?=.*error)(?:error: )?\\d+[:(](\\d+)(?:\\(\\d+\\)|\\) )?: (?:error[^:]*: )?(.*)$",

@@ -23,4 +23,5 @@ void toy_translation_free (ToyTranslation *translation);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ToyTranslation, toy_translation_free)
 
 /* Turns the compiler's log into an error that names the author's file, pass and line. */
-void toy_translation_explain (const ToyTranslation *translation, const gchar *log, GError **error);
+void toy_translation_explain (
+    const ToyTranslation *translation, const gchar *raw_log, GError **error);
