@@ -32,8 +32,8 @@ def split_passes(shader):
 def draw_in_browser(folder, jobs):
     """For each job, its last frame as rows of RGB from the top, or the compiler's message.
 
-    A job has "shader", "size" and "frames". It may have "inputs": for a channel's source word, the
-    width, height and RGBA bytes of a texture.
+    A job has "shader", "size" and "frames". It may have "date", the value of iDate. Channels can
+    read only buffers.
     """
     chromium = shutil.which("chromium")
     if not chromium:

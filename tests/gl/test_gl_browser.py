@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The gallery and the awkward corners of GLSL, drawn here and by Chromium's WebGL2."""
-import numpy as np
+import re
+
 import pytest
 
 import support
 from gl.browser import draw_in_browser
 from gl.cases import BUILT_IN_NAMES, DRIVER_NAMES, RETURNS, SCOPES, USES, using_names
 from gl.test_gl_language import ZEROED
-from gl.toys import Show, draw, image, picture
+from gl.toys import Show, draw, image
 
 pytestmark = pytest.mark.slow
 
@@ -35,18 +36,24 @@ CASES = {
 }
 
 
-def inputs():
-    """A picture of waves, which stands for both the video and the sound."""
-    y, x = np.mgrid[:SIZE[1], :SIZE[0]]
-    waves = [np.sin(x / 3 + phase) * np.cos(y / 2 - phase) for phase in range(3)]
-    return np.dstack([*(128 + 127 * np.array(waves)), np.full(x.shape, 255)]).astype(np.uint8)
+# Each GPU rounds differently when it filters an 8-bit texture. So the shaders that read video or
+# sound are given waves from a buffer of floats in its place.
+WAVES = "#pragma pass buffer-b" + image(
+    "c = .5 + .5 * sin(p.x / 4. + iTime + vec4(0, 1, 2, 0)) * cos(p.y / 3. - vec4(0, 1, 2, 0));")
 
 
-def with_picture(shader, name):
-    """The shader with a picture wherever it would read video or sound."""
-    for stream in ("video", "sound"):
-        shader = shader.replace(f"#pragma channel0 {stream}", f"#pragma channel0 {name}")
-    return shader if "#pragma" in shader else f"#pragma channel0 {name}\n{shader}"
+def with_waves(shader):
+    if "iChannel0" in shader and "#pragma" not in shader:
+        shader = "#pragma pass image\n#pragma channel0 video\n" + shader
+    shader, readers = re.subn(r"(#pragma channel\d) (video|sound)", r"\1 buffer-b", shader)
+    return shader.replace("#pragma pass", WAVES + "#pragma pass", 1) if readers else shader
+
+
+@pytest.fixture(scope="module")
+def gallery(tmp_path_factory):
+    return draw_in_browser(tmp_path_factory.mktemp("gallery"), {
+        name: {"shader": with_waves(shader), "size": SIZE, "frames": FRAMES, "date": DATE}
+        for name, shader in GALLERY.items()})
 
 
 @pytest.fixture(scope="module")
@@ -54,25 +61,18 @@ def browser(tmp_path_factory):
     jobs = {name: {"shader": shader, "size": (4, 2), "frames": 1} for name, shader in CASES.items()}
     jobs |= {f"{use} {name}": {"shader": using_names(use, [name]), "size": (1, 1), "frames": 1}
              for use in USES for name in NAMES}
-    texture = [*SIZE, inputs().ravel().tolist()]
-    jobs |= {name: {"shader": with_picture(shader, "picture nearest"), "size": SIZE, "frames": FRAMES,
-                    "date": DATE, "inputs": {"picture": texture}}
-             for name, shader in GALLERY.items()}
     return draw_in_browser(tmp_path_factory.mktemp("browser"), jobs)
 
 
 @pytest.mark.parametrize("name", GALLERY)
-def test_the_gallery(browser, name, tmp_path):
-    # Filtering an 8-bit texture rounds differently on each GPU, so the picture is not filtered.
-    channel = f"{picture(tmp_path / 'input.png', inputs())} nearest clamp no-vflip"
-    with Show(with_picture(GALLERY[name], channel), size=SIZE,
+def test_the_gallery(gallery, name):
+    with Show(with_waves(GALLERY[name]), size=SIZE,
               uniforms=f"u,iDate=<{','.join(str(float(part)) for part in DATE)}>") as show:
         ours = [show.frame() for _ in range(FRAMES)][-1]
-    assert not isinstance(browser[name], str), browser[name]
-    difference = abs(ours - browser[name])
-    print(name, difference.mean(), difference.max(), (difference > 2).mean())
-    # The two compilers approximate sin, exp and pow differently, which moves a few hard edges.
-    assert ours.std() > 10 and difference.mean() < 0.5 and (difference > 2).mean() < 0.01
+    assert not isinstance(gallery[name], str), gallery[name]
+    difference = abs(ours - gallery[name])
+    # The two compilers approximate sin, exp and pow differently, so a few values differ.
+    assert ours.std() > 10 and difference.mean() < 0.15 and (difference > 2).mean() < 0.002
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -41,13 +41,10 @@ function link(code) {
   return program;
 }
 
-function makeTexture(format, width, height, bytes) {
+function makeTexture(format, width, height) {
   const texture = gl.createTexture();
   gl.bindTexture(gl.TEXTURE_2D, texture);
   gl.texStorage2D(gl.TEXTURE_2D, 1, format, width, height);
-  if (bytes)
-    gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE,
-                     new Uint8Array(bytes));
   return {texture, width, height};
 }
 
@@ -88,8 +85,6 @@ function drawPass(job, pass, sources, frame) {
 
 function draw(job) {
   const sources = {};
-  for (const [name, input] of Object.entries(job.inputs || {}))
-    sources[name] = makeTexture(gl.RGBA8, ...input);
   for (const pass of job.passes) {
     const format = pass.name === "image" ? gl.RGBA8 : gl.RGBA32F;
     pass.program = link(pass.code);
