@@ -5,7 +5,11 @@ guard = executable('hub75-guard', 'hub75-guard.c',
 )
 
 if get_option('gstreamer')
-  executable('hub75-doctor', 'hub75-doctor.c', dependencies: common_dep, install: true)
+  doctor_checks = files('doctor/checks.c')
+  executable('hub75-doctor', doctor_checks, 'doctor/main.c', 'doctor/report.c', 'doctor/trial.c',
+    dependencies: common_dep,
+    install: true,
+  )
   pixbuf_dep = dependency('gdk-pixbuf-2.0')
   executable('hub75-scope', 'scope/main.c', 'scope/report.c',
     dependencies: [common_dep, json_dep, pixbuf_dep],

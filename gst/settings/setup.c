@@ -90,6 +90,23 @@ apply_default_wall (GstHub75Settings *settings)
   return defaults->pinmap;
 }
 
+/* The property takes any text, as it always has. What is neither yes nor no counts as auto. */
+static hub75_hardware_pulse
+read_hardware_pulse (GstHub75Settings *settings)
+{
+  const gchar *text = gst_hub75_settings_string (settings, SETTING_HARDWARE_PULSE);
+  if (!text || g_ascii_strcasecmp (text, "auto") == 0)
+    return HUB75_HARDWARE_PULSE_AUTO;
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_autoptr (GError) error = NULL;
+  if (gst_hub75_parse_value (
+          gst_hub75_setting_spec (SETTING_INVERSE), "hardware-pulse", text, &value, &error))
+    return g_value_get_boolean (&value) ? HUB75_HARDWARE_PULSE_ON : HUB75_HARDWARE_PULSE_OFF;
+  gst_hub75_settings_add_note (
+      settings, "hardware-pulse takes auto, true or false, so it is left on auto.");
+  return HUB75_HARDWARE_PULSE_AUTO;
+}
+
 GstHub75Setup *
 gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
 {
@@ -126,6 +143,7 @@ gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
       .limits.row_visits = gst_hub75_settings_int (settings, SETTING_ROW_VISITS),
       .cpu = gst_hub75_settings_int (settings, SETTING_CPU),
       .priority = gst_hub75_settings_int (settings, SETTING_PRIORITY),
+      .hardware_pulse = read_hardware_pulse (settings),
   };
   return g_steal_pointer (&setup);
 }

@@ -21,6 +21,20 @@ const hub75_backend *hub75_backend_named(const char *name)
     return *backend;
 }
 
+/* Hardware times dpi's light, so no interrupt can be seen in it. A device or a wish for the PWM
+ * block that the user gave is meant for the GPIO back ends. */
+static bool prefers_dpi(const hub75_output_params *params)
+{
+    const hub75_backend *dpi = hub75_backend_named("dpi");
+    if (!dpi || params->device || params->hardware_pulse == HUB75_HARDWARE_PULSE_ON)
+        return false;
+    hub75_error why_not;
+    if (dpi->is_ready(params, &why_not))
+        return true;
+    hub75_note(&params->log, "backend=auto does not take dpi. %s", why_not.message);
+    return false;
+}
+
 static const char *choose(const hub75_output_params *params)
 {
     switch (params->board.soc) {
@@ -31,9 +45,9 @@ static const char *choose(const hub75_output_params *params)
     case HUB75_SOC_UNKNOWN:
         return NULL;
     case HUB75_SOC_BCM2712:
-        return "rio";
+        return prefers_dpi(params) ? "dpi" : "rio";
     default:
-        return "bcm";
+        return prefers_dpi(params) ? "dpi" : "bcm";
     }
 }
 

@@ -6,17 +6,25 @@
 #include "encode/encoder.h"
 #include "scan/pace.h"
 
+/* Whether the PWM block is to end each pulse, where a back end can use it. */
+typedef enum hub75_hardware_pulse {
+    HUB75_HARDWARE_PULSE_AUTO,
+    HUB75_HARDWARE_PULSE_ON,
+    HUB75_HARDWARE_PULSE_OFF,
+} hub75_hardware_pulse;
+
 /* What the user asked for. It outlives the output, and so does all that it points to. */
 typedef struct hub75_output_params {
     const hub75_wall *wall;
     hub75_board board;
-    const char *device;  /* NULL: the back end's usual one */
+    const char *device;  /* NULL: the back end's default */
     const char *capture; /* unless NULL, write this file and touch no hardware */
     int pixel_clock_hz;  /* upper limit; 0: the back end's own choice */
     int row_blank_ns;
     hub75_limits limits;
     int cpu, priority; /* of a scan-out thread; -1: choose */
     hub75_log log;     /* only for the threads that call the functions below */
+    hub75_hardware_pulse hardware_pulse;
 } hub75_output_params;
 
 /* One picture to show. It is valid only during the call. */
@@ -92,6 +100,9 @@ typedef struct hub75_backend {
     bool (*close)(void *output, hub75_error *error);
     /* Checks for hub75-doctor whatever open() needs. Changes nothing. */
     void (*examine)(const hub75_output_params *params, const hub75_findings *findings);
+    /* For a back end that "auto" prefers once it is set up: whether it is, and can drive this wall.
+     */
+    bool (*is_ready)(const hub75_output_params *params, hub75_error *why_not);
 } hub75_backend;
 
 /* Finds a back end by name; "auto" chooses by the board. */

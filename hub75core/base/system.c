@@ -3,6 +3,8 @@
 #include "base/system.h"
 
 #include <fcntl.h>
+#include <glob.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -88,4 +90,25 @@ bool hub75_system_is_slowed(void)
 {
     return hub75_system_number(CPUFREQ "scaling_cur_freq", LONG_MAX) <
            hub75_system_number(CPUFREQ "scaling_max_freq", 0);
+}
+
+bool hub75_system_has_one_core(void)
+{
+    cpu_set_t allowed;
+    return hub75_system_isolated_core() < 0 &&
+           sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == 1;
+}
+
+long hub75_system_throttling_flags(void)
+{
+    char pattern[PATH_MAX], text[32];
+    glob_t found;
+    /* The name of the bus differs between models and kernels. */
+    if (glob(hub75_system_path("/sys/devices/platform/soc*/*firmware/get_throttled", pattern), 0,
+             NULL, &found) != 0)
+        return -1;
+    const bool read = hub75_system_read(strstr(found.gl_pathv[0], "/sys/devices/platform/"), text,
+                                        sizeof text) > 0;
+    globfree(&found);
+    return read ? strtol(text, NULL, 16) : -1;
 }

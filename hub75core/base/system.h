@@ -30,3 +30,9 @@ double hub75_system_claimed_share(int core);
 
 /* Whether the governor has the processor below its highest clock. */
 bool hub75_system_is_slowed(void);
+
+/* Whether a scan-out thread would have to share its core with all else that this process does. */
+bool hub75_system_has_one_core(void);
+
+/* What the firmware says of under-voltage and heat, as `vcgencmd get_throttled` does; or -1. */
+long hub75_system_throttling_flags(void);

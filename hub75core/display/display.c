@@ -108,6 +108,7 @@ bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub7
         .periods_per_second = hz,
         .longest_stall_ns = measured.longest_stall_ns,
         .realtime = measured.realtime,
+        .measured = measured,
     };
     return working;
 }
@@ -118,6 +119,11 @@ int64_t hub75_display_delay_ns(const hub75_display *display)
         return display->backend->delay_ns;
     int64_t period = hub75_schedule_ns(&display->full, display->full.period);
     return display->backend->takes_whole_periods ? period : period / 2;
+}
+
+const hub75_schedule *hub75_display_schedule(const hub75_display *display)
+{
+    return &display->full;
 }
 
 void *hub75_display_output(const hub75_display *display)

@@ -9,6 +9,7 @@ typedef struct hub75_display_stats {
     double duty, passes_per_second, periods_per_second;
     int64_t longest_stall_ns;
     bool realtime;
+    hub75_output_stats measured; /* all that the back end said */
 } hub75_display_stats;
 
 /* Thread-safety: unsafe. */
@@ -20,6 +21,9 @@ hub75_display *hub75_display_create(const hub75_backend *backend, const hub75_ou
 
 /* Darkens the wall, and frees the display even if that fails. Takes NULL. */
 bool hub75_display_destroy(hub75_display *display, hub75_error *error);
+
+/* The schedule for full brightness. */
+const hub75_schedule *hub75_display_schedule(const hub75_display *display);
 
 /* The level that white gets at `brightness`, which runs from 0 to 1. */
 double hub75_display_white(hub75_display *display, double brightness);

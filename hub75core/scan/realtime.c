@@ -13,12 +13,17 @@
 #include <unistd.h>
 
 /* Above the kernel's interrupt threads (50), below its watchdogs (99). */
-#define USUAL_PRIORITY 90
+#define DEFAULT_PRIORITY 90
 #define STACK_BYTES ((size_t)512 * 1024)
 
 const char hub75_realtime_remedy[] =
     "Put the line \"@gpio - rtprio 90\" into /etc/security/limits.d/gst-hub75.conf and log in "
     "again; in a systemd unit, set LimitRTPRIO=90.";
+
+const char hub75_one_core_advice[] =
+    "There is only one processor core, so other work keeps interrupting the scan, and rows will "
+    "flash. Use backend=dpi, where hardware times the light; hub75-doctor backend=dpi prints its "
+    "boot lines.";
 
 int hub75_realtime_limit(void)
 {
@@ -51,14 +56,12 @@ static int create(pthread_t *id, void *(*body)(void *), void *user, int cpu, int
 }
 
 /* An isolated core, else the last that we may use: interrupts go to the first. */
-static int choose_core(bool *shares_only_core)
+static int choose_core(void)
 {
     cpu_set_t allowed;
     int core = hub75_system_isolated_core();
-    *shares_only_core = false;
     if (core >= 0 || sched_getaffinity(0, sizeof allowed, &allowed) < 0)
         return core;
-    *shares_only_core = CPU_COUNT(&allowed) == 1;
     for (core = CPU_SETSIZE - 1; !CPU_ISSET((size_t)core, &allowed);)
         core--;
     return core;
@@ -67,14 +70,14 @@ static int choose_core(bool *shares_only_core)
 bool hub75_realtime_start(hub75_realtime_thread *thread, void *(*body)(void *), void *user, int cpu,
                           int priority, const hub75_log *log, hub75_error *error)
 {
-    bool shares_only_core = false;
-    int core = cpu >= 0 ? cpu : choose_core(&shares_only_core);
+    const bool shares_only_core = cpu < 0 && hub75_system_has_one_core();
+    int core = cpu >= 0 ? cpu : choose_core();
     int limit = hub75_realtime_limit();
     /* On the only core, a real-time thread would leave nothing for decoding. */
     if (priority < 0)
         priority = shares_only_core ? 0
-                   : limit > 0      ? HUB75_MIN(limit, USUAL_PRIORITY)
-                                    : USUAL_PRIORITY;
+                   : limit > 0      ? HUB75_MIN(limit, DEFAULT_PRIORITY)
+                                    : DEFAULT_PRIORITY;
 
     int failure = create(&thread->id, body, user, core, priority);
     if (failure == EINVAL && cpu < 0) {

@@ -26,3 +26,6 @@ int hub75_realtime_limit(void);
 
 /* How to be allowed real-time priority. */
 extern const char hub75_realtime_remedy[];
+
+/* Why a thread that times the pins needs a core of its own, and what to do without one. */
+extern const char hub75_one_core_advice[];

@@ -194,3 +194,21 @@ def test_a_synchronous_bus_handler_may_stop_a_sink_that_has_failed(tmp_path, sin
     pi = Pi(tmp_path)
     run(sys.executable, "-c", STOP_FROM_THE_BUS, sink, env=pi.env, cwd=ROOT / "tests")
     assert at_rest(pi, pins, high)
+
+
+@pytest.mark.parametrize("model, other", [(4, "bcm"), (5, "rio")])
+def test_auto_takes_dpi_where_its_overlay_is_loaded_and_the_wall_fits(tmp_path, model, other):
+    pi = Pi(tmp_path, model)
+
+    def chosen(*settings):
+        said = run("hub75-doctor", *settings, env=pi.env, check=False).stdout
+        return said.split("backend=")[1][:3]
+
+    assert chosen() == other
+    (pi.root / "proc/device-tree/hub75-leds").mkdir()
+    assert chosen() == "dpi"
+    assert chosen("parallel=3") == chosen("chain=64") == chosen("hardware-pulse=true") == other
+    launch(f"{MOVING} num-buffers=2 ! hub75sink rows=16 cols=32", env=pi.env)
+    assert pi.frames().any() and at_rest(pi, PINS, OE)
+    pi.card.unlink()
+    assert chosen() == other

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* backend=dpi: the display controller plays the waveform out of a frame buffer. */
+#include "backend/dpi/kms.h"
 #include "backend/dpi/plan.h"
+#include "base/system.h"
 
 #include <stdlib.h>
 
@@ -18,6 +20,21 @@ static bool dpi_plan(const hub75_output_params *params, hub75_schedule *schedule
 {
     hub75_dpi_lines lines;
     return hub75_dpi_plan(params, &lines, schedule, error);
+}
+
+static bool dpi_is_ready(const hub75_output_params *params, hub75_error *why_not)
+{
+    hub75_schedule schedule;
+    if (!hub75_system_exists("/proc/device-tree/hub75-leds"))
+        return hub75_fail(why_not, HUB75_ERROR_NOT_FOUND, "Its overlay is not loaded.");
+    if (!dpi_plan(params, &schedule, why_not))
+        return false;
+    if (params->capture)
+        return true;
+    hub75_kms *kms = hub75_kms_open(NULL, why_not);
+    const bool opened = kms != NULL;
+    hub75_kms_close(kms);
+    return opened;
 }
 
 static bool present_rest(dpi_output *output, hub75_error *error)
@@ -127,4 +144,5 @@ const hub75_backend hub75_backend_dpi = {
     .poll = dpi_poll,
     .close = dpi_close,
     .examine = hub75_dpi_examine,
+    .is_ready = dpi_is_ready,
 };

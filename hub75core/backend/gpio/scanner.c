@@ -128,6 +128,9 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
     if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
     hub75_semaphore_wait(&self->measured);
+    self->scan.stats.bus.store_ns = (double)self->port.tick_ps / 1000;
+    if (hub75_system_has_one_core())
+        hub75_warn(&params->log, "%s", hub75_one_core_advice);
 
     /* Resting for longer than the kernel would stop us keeps it from ever doing so. */
     double throttled =
