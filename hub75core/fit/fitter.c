@@ -35,13 +35,12 @@ struct hub75_fitter {
     bool deep;
     int top;            /* what the matrix gives for white */
     float matrix[3][3]; /* from reduced samples to R, G and B */
-    int32_t *rgb;       /* one row of what the matrix gives: [colour][x] */
+    int32_t *rgb;       /* an even and an odd row of what the matrix gives: [row][colour][x] */
 
     hub75_taps taps[2];
-    bool paired;      /* two pixels to an LED across, which are added as they become light */
-    int ring_width;   /* the middle width, or half of it if `paired` */
-    float *ring;      /* taps[1].width rows of light: [row][colour][x] */
-    float *sums;      /* one row of the ring, averaged downwards */
+    bool halved; /* each LED shows exactly two by two pixels, which needs no taps and no ring */
+    float *ring; /* taps[1].width rows of light: [row][colour][x] */
+    float *sums; /* one row of light, summed downwards */
     uint16_t *canvas; /* [y][colour][x]; its bars stay black */
     recoder *recoder;
 };
@@ -90,9 +89,9 @@ static bool prepare_averaging(hub75_fitter *fitter)
         if (!hub75_taps_init(&fitter->taps[axis], &params))
             return false;
     }
-    fitter->paired = fitter->middle[0] == 2 * fitter->spans[0].to_size;
-    fitter->ring_width = fitter->middle[0] >> fitter->paired;
-    const size_t width = (size_t)fitter->ring_width;
+    fitter->halved = fitter->middle[0] == 2 * fitter->spans[0].to_size &&
+                     fitter->middle[1] == 2 * fitter->spans[1].to_size;
+    const size_t width = (size_t)fitter->middle[0];
     fitter->ring = calloc(width * 3 * fitter->taps[1].width, sizeof *fitter->ring);
     fitter->sums = calloc(width, sizeof *fitter->sums);
     fitter->canvas =
@@ -125,7 +124,7 @@ static bool prepare(hub75_fitter *fitter)
             HUB75_MIN(fitter->spans[axis].from_size, 2 * fitter->spans[axis].to_size);
     fitter->reducer =
         hub75_reducer_create(&fitter->format, fitter->spans, fitter->middle, verbatim);
-    fitter->rgb = calloc((size_t)fitter->middle[0] * 3, sizeof *fitter->rgb);
+    fitter->rgb = calloc((size_t)fitter->middle[0] * 3 * 2, sizeof *fitter->rgb);
     return fitter->reducer && fitter->rgb &&
            (verbatim || (prepare_averaging(fitter) && prepare_recoder(fitter)));
 }
@@ -228,6 +227,11 @@ HUB75_INLINE int32_t round_code(float value, int top)
     return hub75_clamp((int32_t)(value + 0.5F), 0, top);
 }
 
+static int32_t *rgb_row(const hub75_fitter *fitter, int y, int colour)
+{
+    return fitter->rgb + (ptrdiff_t)(y % 2 * 3 + colour) * fitter->middle[0];
+}
+
 /* Fills `rgb` with row `y` of the reduced picture. Returns its alpha, if that is kept. */
 HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub75_source *source,
                                                 int y)
@@ -237,7 +241,7 @@ HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub7
     const ptrdiff_t width = fitter->middle[0];
     const int top = fitter->top;
     const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&fitter->format, 0);
-    int32_t *restrict rgb = fitter->rgb;
+    int32_t *restrict rgb = rgb_row(fitter, y, 0);
     float m[3][3];
     memcpy(m, fitter->matrix, sizeof m);
     if (fitter->format.yuv && rows[1]) {
@@ -252,8 +256,14 @@ HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub7
     } else {
         for (int colour = 0; colour < 3; colour++) {
             const int16_t *row = rows[colour] ? rows[colour] : rows[0];
-            for (ptrdiff_t x = 0; x < width; x++)
-                rgb[colour * width + x] = round_code((float)(row[x] + first_bias) * m[0][0], top);
+            int32_t *restrict out = rgb + colour * width;
+            /* For 8-bit codes of full range, the factor is a power of two and nothing overflows. */
+            if (top == HUB75_CURVE_STEPS && !fitter->format.limited_range)
+                for (ptrdiff_t x = 0; x < width; x++)
+                    out[x] = (row[x] + HUB75_SUM_BIAS + 8) >> 4;
+            else
+                for (ptrdiff_t x = 0; x < width; x++)
+                    out[x] = round_code((float)(row[x] + first_bias) * m[0][0], top);
         }
     }
     return rows[HUB75_ALPHA];
@@ -267,33 +277,21 @@ HUB75_INLINE float look_up(bool fine, const float *curve, uint32_t code)
     return near[0] + (near[1] - near[0]) * (float)(code % FINE_STEPS) * (1.0F / FINE_STEPS);
 }
 
-HUB75_INLINE void make_light(bool fine, const hub75_fitter *fitter, const int32_t *codes,
-                             const float *curve, float *restrict light)
-{
-    const ptrdiff_t width = fitter->ring_width;
-    if (fitter->paired)
-        for (ptrdiff_t x = 0; x < width; x++)
-            light[x] = look_up(fine, curve, codes[2 * x]) + look_up(fine, curve, codes[2 * x + 1]);
-    else
-        for (ptrdiff_t x = 0; x < width; x++)
-            light[x] = look_up(fine, curve, codes[x]);
-}
-
 static float *ring_row(const hub75_fitter *fitter, int y, int colour)
 {
-    return fitter->ring + ((size_t)(y % fitter->taps[1].width) * 3 + colour) * fitter->ring_width;
+    return fitter->ring + ((size_t)(y % fitter->taps[1].width) * 3 + colour) * fitter->middle[0];
 }
 
 HUB75_VECTORISED static void fill_ring_row(hub75_fitter *fitter, const hub75_source *source,
                                            const hub75_curve *curve, int y)
 {
     make_rgb(fitter, source, y);
+    const bool deep = fitter->deep;
     for (int colour = 0; colour < 3; colour++) {
-        const int32_t *codes = fitter->rgb + (ptrdiff_t)colour * fitter->middle[0];
-        if (fitter->deep)
-            make_light(true, fitter, codes, curve->light[colour], ring_row(fitter, y, colour));
-        else
-            make_light(false, fitter, codes, curve->light[colour], ring_row(fitter, y, colour));
+        const int32_t *codes = rgb_row(fitter, y, colour);
+        float *restrict light = ring_row(fitter, y, colour);
+        for (int x = 0, width = fitter->middle[0]; x < width; x++)
+            light[x] = look_up(deep, curve->light[colour], codes[x]);
     }
 }
 
@@ -304,11 +302,40 @@ static uint16_t *canvas_row(const hub75_fitter *fitter, int y, int colour)
            ((size_t)(fitter->spans[1].to + y) * 3 + colour) * fitter->canvas_size[0];
 }
 
+HUB75_INLINE float sum_square(bool fine, const float *curve, const int32_t *above,
+                              const int32_t *below)
+{
+    return look_up(fine, curve, above[0]) + look_up(fine, curve, above[1]) +
+           look_up(fine, curve, below[0]) + look_up(fine, curve, below[1]);
+}
+
+/* Makes row `y` of the picture from both rows of `rgb`. All large video comes this way. */
+HUB75_VECTORISED static void average_squares(hub75_fitter *fitter, const float *curve, int y,
+                                             int colour)
+{
+    const int32_t *above = rgb_row(fitter, 0, colour), *below = rgb_row(fitter, 1, colour);
+    const ptrdiff_t width = fitter->spans[0].to_size;
+    float *sums = fitter->sums;
+    if (fitter->deep) {
+        for (ptrdiff_t x = 0; x < width; x++)
+            sums[x] = sum_square(true, curve, above + 2 * x, below + 2 * x);
+    } else {
+#pragma GCC unroll 4
+        for (ptrdiff_t x = 0; x < width; x++) {
+            sums[x] = sum_square(false, curve, above + 2 * x, below + 2 * x);
+            __asm__("" : "+r"(sums)); /* Vectors built from single look-ups would be slower. */
+        }
+    }
+    uint16_t *restrict out = canvas_row(fitter, y, colour);
+    for (ptrdiff_t x = 0; x < width; x++)
+        out[x] = (uint16_t)(int32_t)(sums[x] * (65535.0F / 4) + 0.5F);
+}
+
 HUB75_VECTORISED static void average_light(hub75_fitter *fitter, int y, int colour)
 {
     const hub75_taps *across = &fitter->taps[0], *down = &fitter->taps[1];
-    const int width = fitter->ring_width, outputs = across->outputs;
-    const float scale = 65535.0F / WEIGHT_TOTAL / (fitter->paired ? 2 : 1);
+    const int width = fitter->middle[0], outputs = across->outputs;
+    const float scale = 65535.0F / WEIGHT_TOTAL;
     uint16_t *restrict out = canvas_row(fitter, y, colour);
     float *restrict sums = fitter->sums;
     memset(sums, 0, (size_t)width * sizeof *sums);
@@ -351,6 +378,13 @@ static hub75_picture resample(hub75_fitter *fitter, const hub75_source *source,
         return picture;
     const hub75_taps *down = &fitter->taps[1];
     for (int y = 0, filled = 0; y < down->outputs; y++) {
+        if (fitter->halved) {
+            make_rgb(fitter, source, 2 * y);
+            make_rgb(fitter, source, 2 * y + 1);
+            for (int colour = 0; colour < 3; colour++)
+                average_squares(fitter, curve->light[colour], y, colour);
+            continue;
+        }
         while (filled < down->first[y] + down->width)
             fill_ring_row(fitter, source, curve, filled++);
         for (int colour = 0; colour < 3; colour++)
@@ -401,6 +435,7 @@ HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_sou
                                            hub75_block *restrict block)
 {
     const int16_t *alpha = make_rgb(fitter, source, y);
+    const int32_t *rgb = rgb_row(fitter, y, 0);
     const ptrdiff_t width = fitter->middle[0];
     const int opaque = alpha ? full_code(&fitter->format, HUB75_ALPHA) : 1;
     const float per_alpha = 65535 / (float)opaque;
@@ -408,8 +443,7 @@ HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_sou
         const ptrdiff_t count = HUB75_MIN(width - start, HUB75_BLOCK);
         for (ptrdiff_t colour = 0; colour < 3; colour++)
             for (ptrdiff_t x = 0; x < count; x++)
-                block->codes[colour * HUB75_BLOCK + x] =
-                    (uint16_t)fitter->rgb[colour * width + start + x];
+                block->codes[colour * HUB75_BLOCK + x] = (uint16_t)rgb[colour * width + start + x];
         memset(block->alpha, 0xFF, sizeof block->alpha);
         for (ptrdiff_t x = 0; alpha && x < count; x++)
             block->alpha[x] = (uint16_t)round_code(

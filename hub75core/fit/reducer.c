@@ -27,7 +27,7 @@ typedef struct component_state {
     hub75_taps across;
     int repeats;
     int left, right; /* the pixels that are read */
-    int16_t *separated, *filtered, *repeated;
+    int16_t *separated, *repeated;
     const int16_t *row; /* the result, which is in one of the buffers */
 } component_state;
 
@@ -35,9 +35,11 @@ struct hub75_reducer {
     hub75_source_format format;
     const hub75_sums *sums;
     bool over_black;
+    bool by_pixels; /* the components are packed four to a pixel, and are filtered together */
     int plane_count, component_count;
     plane_state planes[4];
     component_state components[4];
+    int16_t *filtered[4]; /* a row for each component, or for each sample of a pixel */
 };
 
 static hub75_taps_params plan_axis(const hub75_source_format *format, int index, int axis,
@@ -81,9 +83,8 @@ static bool prepare_component(hub75_reducer *reducer, int index, const hub75_spa
     reducer->plane_count = HUB75_MAX(reducer->plane_count, layout->plane + 1);
 
     component->separated = calloc((size_t)component->right + HUB75_TAP_GROUP, sizeof(int16_t));
-    component->filtered = calloc((size_t)width + HUB75_TAP_GROUP, sizeof(int16_t));
     component->repeated = calloc((size_t)across->outputs * component->repeats, sizeof(int16_t));
-    return component->separated && component->filtered && component->repeated;
+    return component->separated && component->repeated;
 }
 
 /* `index` is that of the first component in the plane. */
@@ -105,7 +106,7 @@ static bool prepare_plane(hub75_reducer *reducer, int index, const hub75_span *s
     const bool copied = reducer->over_black || reducer->format.uncached;
     plane->rows = calloc(taps + 1, sizeof *plane->rows);
     plane->weights = calloc(taps + 1, sizeof *plane->weights);
-    plane->sums = calloc((size_t)plane->end + HUB75_TAP_GROUP, sizeof *plane->sums);
+    plane->sums = calloc((size_t)plane->end + (size_t)4 * HUB75_TAP_GROUP, sizeof *plane->sums);
     plane->copies = copied ? calloc(taps, samples << deep) : NULL;
     if (!plane->rows || !plane->weights || !plane->sums || (copied && !plane->copies))
         return false;
@@ -133,11 +134,17 @@ hub75_reducer *hub75_reducer_create(const hub75_source_format *format, const hub
     reducer->over_black = has_alpha && !verbatim;
     reducer->component_count = has_alpha && verbatim ? 4 : format->components[1].bits ? 3 : 1;
     bool ready = true;
+    for (int i = 0; i < 4 && ready; i++) {
+        reducer->filtered[i] = calloc((size_t)size[0] + HUB75_TAP_GROUP, sizeof(int16_t));
+        ready = reducer->filtered[i];
+    }
     for (int i = 0; i < reducer->component_count && ready; i++)
         ready = prepare_component(reducer, i, &spans[0], size[0], verbatim);
     for (int i = 0; i < reducer->component_count && ready; i++)
         ready = reducer->planes[format->components[i].plane].sums ||
                 prepare_plane(reducer, i, &spans[1], size[1], verbatim);
+    reducer->by_pixels = reducer->plane_count == 1 && format->components[0].step == 4 &&
+                         !format->components[1].subsampling[0] && size[0] < spans[0].from_size;
     if (ready)
         return reducer;
     hub75_reducer_destroy(reducer);
@@ -154,7 +161,7 @@ void hub75_reducer_destroy(hub75_reducer *reducer)
         free(reducer->planes[i].copies);
         hub75_taps_finish(&reducer->components[i].across);
         free(reducer->components[i].separated);
-        free(reducer->components[i].filtered);
+        free(reducer->filtered[i]);
         free(reducer->components[i].repeated);
     }
     free(reducer);
@@ -273,8 +280,8 @@ HUB75_VECTORISED static void filter_component(hub75_reducer *reducer, int index)
     if (across->width == 1 && component->right - component->left == across->outputs) {
         row += component->left;
     } else {
-        reducer->sums->along_row(across, row, component->filtered);
-        row = component->filtered;
+        reducer->sums->along_row(across, row, reducer->filtered[index]);
+        row = reducer->filtered[index];
     }
 
     if (component->repeats == 2)
@@ -290,6 +297,13 @@ void hub75_reducer_row(hub75_reducer *reducer, const hub75_source *source, int y
     for (int i = 0; i < reducer->plane_count; i++)
         if (y % reducer->planes[i].repeats == 0)
             sum_rows(reducer, source, i, y / reducer->planes[i].repeats);
+    if (reducer->by_pixels) {
+        reducer->sums->along_pixels(&reducer->components[0].across, reducer->planes[0].sums,
+                                    reducer->filtered);
+        for (int i = 0; i < reducer->component_count; i++)
+            rows[i] = reducer->filtered[reducer->format.components[i].offset];
+        return;
+    }
     for (int i = 0; i < reducer->component_count; i++) {
         if (y % reducer->planes[reducer->format.components[i].plane].repeats == 0)
             filter_component(reducer, i);

@@ -58,7 +58,20 @@ static void along_row(const hub75_taps *taps, const int16_t *in, int16_t *out)
     }
 }
 
-const hub75_sums hub75_sums_c = {narrow_rows, wide_rows, along_row};
+static void along_pixels(const hub75_taps *taps, const int16_t *in, int16_t *const out[4])
+{
+    for (ptrdiff_t x = 0; x < taps->outputs; x++) {
+        const int16_t *from = in + (ptrdiff_t)4 * taps->first[x];
+        int32_t sums[4] = {HALF, HALF, HALF, HALF};
+        for (ptrdiff_t tap = 0; tap < taps->width; tap++)
+            for (int i = 0; i < 4; i++)
+                sums[i] += from[4 * tap + i] * taps->weights[x * taps->stride + tap];
+        for (int i = 0; i < 4; i++)
+            out[i][x] = (int16_t)(sums[i] >> HUB75_WEIGHT_BITS);
+    }
+}
+
+const hub75_sums hub75_sums_c = {narrow_rows, wide_rows, along_row, along_pixels};
 
 const hub75_sums *hub75_sums_choose(void)
 {

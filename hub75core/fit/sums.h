@@ -32,6 +32,8 @@ typedef struct hub75_sums {
     /* `taps->stride` is a multiple of HUB75_TAP_GROUP, and that many samples are read for each
      * output. `out` has room for a whole number of such groups. */
     void (*along_row)(const hub75_taps *taps, const int16_t *in, int16_t *out);
+    /* The same for pixels of four samples, each of which goes to a row of its own. */
+    void (*along_pixels)(const hub75_taps *taps, const int16_t *in, int16_t *const out[4]);
 } hub75_sums;
 
 /* All give the same results. Only hub75_sums_c is on every machine. */

@@ -148,4 +148,65 @@ static void along_row(const hub75_taps *taps, const int16_t *in, int16_t *out)
         along_row_of(taps->stride, *taps, in, out);
 }
 
-const hub75_sums hub75_sums_avx2 = {narrow_rows, wide_rows, along_row};
+/* The four sums of each of two neighbouring outputs, rounded. */
+HUB75_INLINE __m256i two_pixels(ptrdiff_t pairs, ptrdiff_t stride, const int16_t *in,
+                                const int *first, const int16_t *weights)
+{
+    const __m256i pair_up = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15));
+    const int16_t *a = in + (ptrdiff_t)4 * first[0], *b = in + (ptrdiff_t)4 * first[1];
+    __m256i sums = _mm256_set1_epi32(HALF);
+    for (ptrdiff_t pair = 0; pair < pairs; pair++) {
+        const int16_t *group = weights + pair / 4 * HUB75_TAP_GROUP;
+        const __m256i all =
+            stride == HUB75_TAP_GROUP
+                ? load(weights)
+                : _mm256_loadu2_m128i((const void *)(group + stride), (const void *)group);
+        const __m256i factors =
+            _mm256_shuffle_epi8(all, _mm256_set1_epi32(0x03020100 + 0x04040404 * (int)(pair % 4)));
+        const __m256i samples =
+            _mm256_loadu2_m128i((const void *)(b + 8 * pair), (const void *)(a + 8 * pair));
+        sums = _mm256_add_epi32(sums,
+                                _mm256_madd_epi16(_mm256_shuffle_epi8(samples, pair_up), factors));
+    }
+    return _mm256_srai_epi32(sums, HUB75_WEIGHT_BITS);
+}
+
+HUB75_INLINE void along_pixels_of(ptrdiff_t pairs, ptrdiff_t stride, const hub75_taps taps,
+                                  const int16_t *in, int16_t *const out[4])
+{
+    int16_t *const rows[4] = {out[0], out[1], out[2], out[3]};
+    for (ptrdiff_t x = 0; x < taps.outputs; x += 8) {
+        __m256i parts[4];
+#pragma GCC unroll 4
+        for (ptrdiff_t i = 0; i < 4; i++)
+            parts[i] = two_pixels(pairs, stride, in, taps.first + x + 2 * i,
+                                  taps.weights + (x + 2 * i) * stride);
+        const __m256i left = _mm256_packs_epi32(parts[0], parts[1]),
+                      right = _mm256_packs_epi32(parts[2], parts[3]);
+        const __m256i low = _mm256_unpacklo_epi16(left, right),
+                      high = _mm256_unpackhi_epi16(left, right);
+        /* Each holds two rows, with the even outputs in its lower half and the odd in its upper. */
+        const __m256i halves[2] = {_mm256_unpacklo_epi16(low, high),
+                                   _mm256_unpackhi_epi16(low, high)};
+        for (ptrdiff_t i = 0; i < 2; i++) {
+            const __m128i even = _mm256_castsi256_si128(halves[i]),
+                          odd = _mm256_extracti128_si256(halves[i], 1);
+            _mm_storeu_si128((void *)(rows[2 * i] + x), _mm_unpacklo_epi16(even, odd));
+            _mm_storeu_si128((void *)(rows[2 * i + 1] + x), _mm_unpackhi_epi16(even, odd));
+        }
+    }
+}
+
+static void along_pixels(const hub75_taps *taps, const int16_t *in, int16_t *const out[4])
+{
+    const int pairs = (taps->width + 1) / 2;
+    if (pairs == 2)
+        along_pixels_of(2, HUB75_TAP_GROUP, *taps, in, out);
+    else if (pairs == 3)
+        along_pixels_of(3, HUB75_TAP_GROUP, *taps, in, out);
+    else
+        along_pixels_of(pairs, taps->stride, *taps, in, out);
+}
+
+const hub75_sums hub75_sums_avx2 = {narrow_rows, wide_rows, along_row, along_pixels};

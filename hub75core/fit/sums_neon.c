@@ -136,4 +136,55 @@ static void along_row(const hub75_taps *taps, const int16_t *in, int16_t *out)
         along_row_of(taps->stride, *taps, in, out);
 }
 
-const hub75_sums hub75_sums_neon = {narrow_rows, wide_rows, along_row};
+/* The four sums of one output, rounded. */
+HUB75_INLINE int16x4_t one_pixel(ptrdiff_t pairs, const int16_t *in, const int16_t *weights)
+{
+    int32x4_t sums = vdupq_n_s32(0);
+    for (ptrdiff_t pair = 0; pair < pairs; pair += 2) {
+        const int16x4_t factors = vld1_s16(weights + 2 * pair);
+        const int16x8_t near = vld1q_s16(in + 8 * pair);
+        sums = vmlal_lane_s16(sums, vget_low_s16(near), factors, 0);
+        sums = vmlal_lane_s16(sums, vget_high_s16(near), factors, 1);
+        if (pair + 1 < pairs) {
+            const int16x8_t far = vld1q_s16(in + 8 * pair + 8);
+            sums = vmlal_lane_s16(sums, vget_low_s16(far), factors, 2);
+            sums = vmlal_lane_s16(sums, vget_high_s16(far), factors, 3);
+        }
+    }
+    return vrshrn_n_s32(sums, HUB75_WEIGHT_BITS);
+}
+
+HUB75_INLINE void along_pixels_of(ptrdiff_t pairs, ptrdiff_t stride, const hub75_taps taps,
+                                  const int16_t *in, int16_t *const out[4])
+{
+    int16_t *const rows[4] = {out[0], out[1], out[2], out[3]};
+    for (ptrdiff_t x = 0; x < taps.outputs; x += 8) {
+        int16x4_t pixels[8];
+#pragma GCC unroll 8
+        for (ptrdiff_t i = 0; i < 8; i++)
+            pixels[i] = one_pixel(pairs, in + (ptrdiff_t)4 * taps.first[x + i],
+                                  taps.weights + (x + i) * stride);
+        const int16x8x2_t left =
+            vuzpq_s16(vcombine_s16(pixels[0], pixels[1]), vcombine_s16(pixels[2], pixels[3]));
+        const int16x8x2_t right =
+            vuzpq_s16(vcombine_s16(pixels[4], pixels[5]), vcombine_s16(pixels[6], pixels[7]));
+        for (int i = 0; i < 2; i++) {
+            const int16x8x2_t planar = vuzpq_s16(left.val[i], right.val[i]);
+            vst1q_s16(rows[i] + x, planar.val[0]);
+            vst1q_s16(rows[i + 2] + x, planar.val[1]);
+        }
+    }
+}
+
+static void along_pixels(const hub75_taps *taps, const int16_t *in, int16_t *const out[4])
+{
+    const int pairs = (taps->width + 1) / 2;
+    if (pairs == 2)
+        along_pixels_of(2, HUB75_TAP_GROUP, *taps, in, out);
+    else if (pairs == 3)
+        along_pixels_of(3, HUB75_TAP_GROUP, *taps, in, out);
+    else
+        along_pixels_of(pairs, taps->stride, *taps, in, out);
+}
+
+const hub75_sums hub75_sums_neon = {narrow_rows, wide_rows, along_row, along_pixels};
