@@ -33,7 +33,7 @@ def test_the_darkest_codes_rise_step_by_step_on_a_dim_wall(filters, dither, row_
                 row_visits=row_visits).mean((1, 2, 3))
     error = np.abs(got / (0.1 * to_light(codes / 255)) - 1)
     print(f"{filters}, {dither}: at most {error.max():.2%} off")
-    assert (np.diff(got) > 0).all() and error.max() < 0.1
+    assert (np.diff(got) > 0).all() and error.max() < 0.01
 
 
 @pytest.mark.parametrize("filters", [
