@@ -70,6 +70,6 @@ int main(void)
     puts("strings     picture      Hz sample ms  draw ms  copy ms");
     measure("18", LEDS, 1);
     measure(ALL_PINS, LEDS, 24);
-    measure(ALL_PINS, 1280, 288);
+    measure(ALL_PINS, 1280, 192);
     return 0;
 }

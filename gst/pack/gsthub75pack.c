@@ -136,7 +136,7 @@ gst_hub75_pack_set_format (GstVideoEncoder *encoder, GstVideoCodecState *input)
   GST_INFO_OBJECT (self, "packing %" GST_PTR_FORMAT, input->caps);
   gst_hub75_fitting_set_caps (&self->fitting, input->caps);
   self->input_info = input->info;
-  /* hub75-esp's script drops alpha, and so does the fitter when told that it is applied. */
+  /* hub75-esp's script ignores alpha, and the fitter ignores it too if it is premultiplied. */
   self->input_info.flags |= GST_VIDEO_FLAG_PREMULTIPLIED_ALPHA;
 
   GstVideoCodecState *output = gst_video_encoder_set_output_state (encoder,

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "settings/settings.h"
 
-/* What open() says about the output. It starts zeroed. */
+/* What open() says about the output. The struct starts zeroed. */
 typedef struct {
   const gchar *name;  /* the `backend` of panel-stats */
   gint width, height; /* in LEDs; 0 only if the output has choose_size() */

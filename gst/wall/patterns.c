@@ -35,7 +35,7 @@ dot (const GstHub75Sheet *sheet, gint x, gint y, guint32 colour)
   fill (sheet, (Box){x, y, 1, 1}, colour);
 }
 
-/* Part `column`, `row` of a grid over the sheet. */
+/* One cell of a grid that covers the sheet. */
 static Box
 cell (const GstHub75Sheet *sheet, gint column, gint columns, gint row, gint rows)
 {
@@ -44,7 +44,7 @@ cell (const GstHub75Sheet *sheet, gint column, gint columns, gint row, gint rows
       x, y, sheet->width * (column + 1) / columns - x, sheet->height * (row + 1) / rows - y};
 }
 
-/* One octal digit a row. */
+/* Each octal digit of the result is one row of the letter. */
 static guint
 glyph (gchar letter)
 {
@@ -54,7 +54,7 @@ glyph (gchar letter)
   return shapes[strchr (letters, letter) - letters];
 }
 
-/* Centred in `box`, as large as would let `room` letters fit. */
+/* The text is centred in `box`, at the largest size at which `room` letters would fit. */
 static void
 write_text (const GstHub75Sheet *sheet, Box box, const gchar *text, gint room, guint32 colour)
 {
@@ -130,7 +130,7 @@ draw_panels (const GstHub75Sheet *sheet)
   }
 }
 
-/* On every panel, since each may have an order of its own. */
+/* The words are drawn on every panel, since each may have its own colour order. */
 static void
 draw_rgb (const GstHub75Sheet *sheet)
 {

@@ -9,7 +9,7 @@
 typedef struct {
   guint8 *pixels; /* RGBx */
   gint width, height, stride;
-  const hub75_wall *wall; /* NULL, or one of another size: the picture is one panel */
+  const hub75_wall *wall; /* if NULL or of another size, the picture counts as one panel */
   guint64 step;           /* of a pattern that moves */
 } GstHub75Sheet;
 

@@ -22,10 +22,10 @@
 
 #include <math.h>
 
-/* A larger picture is reduced by the video reader, which is faster, before the LEDs average it. */
-#define MOST_PIXELS_PER_CELL 12 /* along each axis, without a layout */
-#define MOST_PIXELS_PER_LED 16  /* with a layout, unless that leaves fewer than ... */
-#define LAYOUT_PIXELS (512 * 288)
+/* A picture with more pixels than this is first reduced by the fitter, which is faster than the
+ * LEDs' own averaging, but leaves each LED a few pixels along each axis. */
+#define SMALL_PICTURE (512 * 288)
+#define PIXELS_ACROSS_LED 8
 
 enum {
   DITHER_NONE,
@@ -141,13 +141,16 @@ static void
 choose_size (gpointer state, gint *width, gint *height)
 {
   const Leds *leds = state;
+  if (*width * *height <= SMALL_PICTURE)
+    return;
   if (!leds->layout.count) {
-    *width = MIN (*width, (gint) leds->strings.leds * MOST_PIXELS_PER_CELL);
-    *height = MIN (*height, (gint) leds->strings.count * MOST_PIXELS_PER_CELL);
+    *width = MIN (*width, (gint) leds->strings.leds * PIXELS_ACROSS_LED);
+    *height = MIN (*height, (gint) leds->strings.count * PIXELS_ACROSS_LED);
     return;
   }
   /* Both sides shrink alike, so that the distances between the LEDs keep their proportions. */
-  const gdouble most_pixels = MAX (leds->count * MOST_PIXELS_PER_LED, LAYOUT_PIXELS);
+  const gdouble most_pixels =
+      MAX (leds->count * PIXELS_ACROSS_LED * PIXELS_ACROSS_LED, SMALL_PICTURE);
   const gint divisor = (gint) ceil (sqrt ((gdouble) *width * *height / most_pixels));
   *width = MAX (*width / divisor, 1);
   *height = MAX (*height / divisor, 1);

@@ -17,7 +17,7 @@ typedef struct hub75_adjustments {
     double brightness, power_limit; /* 0 to 1 */
 } hub75_adjustments;
 
-/* Slow: do it when a setting changes. */
+/* This is slow, so call it only when a setting changes. */
 void hub75_tone_curve(const hub75_tone *tone, hub75_curve *curve);
 
 bool hub75_tone_equal(const hub75_tone *a, const hub75_tone *b);

@@ -36,7 +36,7 @@ bool hub75_display_show(hub75_display *display, const hub75_picture *picture,
 /* Call it ten times a second or more. False if the back end has stopped working. */
 bool hub75_display_poll(hub75_display *display, hub75_display_stats *stats, hub75_error *error);
 
-/* From showing a picture to the middle of its first light. */
+/* The time from showing a picture to the middle of its first light. */
 int64_t hub75_display_delay_ns(const hub75_display *display);
 
 /* The back end's own object. */

@@ -25,7 +25,7 @@ typedef struct hub75_array_text {
 bool hub75_array_text_init(hub75_array_text *array, hub75_language language,
                            const hub75_pack_params *params, const char *name);
 
-/* Bytes that are enough for any one of the calls below. */
+/* The size of a buffer that is large enough for either call below. */
 size_t hub75_array_text_room(const hub75_array_text *array);
 
 /* Both return the length of the text. The first picture brings the opening with it. */

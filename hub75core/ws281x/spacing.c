@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #define MOST_STRETCH 8
-/* Places are rounded to this, so that the tree can pass over a crowd in one place at once. */
+/* Positions are rounded to this, so that a search can skip many spots in one position at once. */
 #define GRAIN (1.0 / 4096)
 
 typedef struct {
@@ -51,7 +51,7 @@ static void build(hub75_ws281x_spot *spots, tree_bounds *bounds, unsigned count)
     build(spots + middle + 1, bounds + middle + 1, count - middle - 1);
 }
 
-/* No place in the rectangle that counts is nearer than this. */
+/* A lower bound on the distance to any spot in the rectangle that the search would accept. */
 static double least_distance(const tree_search *search, const double low[2], const double high[2])
 {
     double nearest[2], farthest = 0;

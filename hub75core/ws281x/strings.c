@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A line of the frame is one LED of every string, and the frame's gap is their reset. */
+/* Each line of a frame holds one LED of every string. The gap between frames resets the strings. */
 #include "ws281x/strings.h"
 
 #include "base/util.h"
@@ -15,7 +15,7 @@
 #define ONE_NS 667
 #define RESET_NS 300000
 #define CLOCK_KHZ 27000
-#define CRYSTAL_KHZ 19200 /* of the Pi 3 and older, which cannot make the other */
+#define CRYSTAL_KHZ 19200 /* for the Pi 3 and older, which cannot make CLOCK_KHZ */
 #define LONGEST_BIT_PIXELS 34
 
 static bool parse_pins(hub75_ws281x_strings *strings, const char *pins, hub75_error *error)

@@ -181,6 +181,21 @@ def test_any_raw_video(tmp_path, video_format):
     assert abs(play(tmp_path, source, leds_per_string=4, **EXACT) - [192, 128, 64]).max() <= 6
 
 
+@pytest.mark.parametrize("video_format", ["I420", "NV12", "YUY2"])
+def test_white_from_yuv_is_full_and_steady(tmp_path, video_format):
+    source = f"videotestsrc num-buffers=3 pattern=white ! video/x-raw,format={video_format}"
+    assert (play(tmp_path, source, leds_per_string=4) == 255).all()
+
+
+@pytest.mark.parametrize("with_layout", [False, True])
+def test_a_large_picture_is_reduced_first_and_keeps_its_places(tmp_path, with_layout):
+    cells = noise(3, 5, 3)
+    extra = {"layout": layout(tmp_path, grid(5, 3))} if with_layout else {}
+    shown = play(tmp_path, cells.repeat(240, 0).repeat(256, 1), pins="9,8,7", leds_per_string=5,
+                 **EXACT, **extra)
+    assert abs(shown[0] - cells).max() <= 5
+
+
 def test_transparent_is_black(tmp_path):
     picture = np.array([[[200, 100, 50, 255], [200, 100, 50, 51], [200, 100, 50, 0]]], np.uint8)
     assert play(tmp_path, picture, leds_per_string=3, **EXACT)[0, 0].tolist() == [

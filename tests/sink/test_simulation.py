@@ -60,6 +60,23 @@ def test_an_exposure_shows_the_bars_that_a_camera_sees(tmp_path):
     assert (classic == 0).mean() > 0.75
 
 
+def test_a_rolling_shutter_catches_each_row_at_its_own_time(tmp_path):
+    """Rows 32 apart are lit together, so only a rolling shutter can see them differently."""
+    source = "hub75testsrc pattern=greys num-buffers=1"
+    camera = "led-size=1 exposure=1/500 row-visits=1 dither=none"
+    together = preview(tmp_path, source, camera)
+    rolling = preview(tmp_path, source, f"{camera} readout=1/60")
+    assert together.any() and (together[:32] == together[32:]).all()
+    assert (rolling[:32] != rolling[32:]).any()
+
+
+def test_the_greys_are_the_same_in_every_row(tmp_path):
+    launch("hub75testsrc pattern=greys num-buffers=1 ! video/x-raw,format=RGBx,width=70,height=3 "
+           f"! filesink location={tmp_path}/greys")
+    picture = np.fromfile(tmp_path / "greys", np.uint8).reshape(3, 70, 4)
+    assert (picture[..., :3] == (16 + 8 * (np.arange(70) % 30))[:, None]).all()
+
+
 def test_preview_feeds_an_encoder_and_turns_a_picture_once(tmp_path):
     output = launch(
         "videotestsrc num-buffers=2 ! video/x-raw,width=100,height=50 ! taginject "
