@@ -30,15 +30,19 @@ struct hub75_guard {
 
 static const char installed_program[] = HUB75_LIBEXECDIR "/hub75-guard";
 
-/* A plugin or test in the build tree takes the guard that was built with it. */
+/* A plugin, tool or test in the build tree takes the guard that was built with it. */
 static const char *find_program(char path[PATH_MAX])
 {
     static const char *const relative[] = {"../tools", "../../tools"};
     Dl_info self;
-    const char *slash = dladdr(installed_program, &self) ? strrchr(self.dli_fname, '/') : NULL;
+    char program[PATH_MAX] = "";
+    const char *file = dladdr(installed_program, &self) ? self.dli_fname : "";
+    /* For a program that was found on the PATH, that is only its name. */
+    if (!strchr(file, '/') && readlink("/proc/self/exe", program, sizeof program - 1) > 0)
+        file = program;
+    const char *slash = strrchr(file, '/');
     for (int i = 0; slash && i < 2; i++) {
-        snprintf(path, PATH_MAX, "%.*s/%s/hub75-guard", (int)(slash - self.dli_fname),
-                 self.dli_fname, relative[i]);
+        snprintf(path, PATH_MAX, "%.*s/%s/hub75-guard", (int)(slash - file), file, relative[i]);
         if (access(path, X_OK) == 0)
             return path;
     }
