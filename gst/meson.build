@@ -29,7 +29,7 @@ plugin_deps = [common_dep]
 # Each name stands for a GST_ELEMENT_REGISTER_DEFINE.
 elements = []
 
-foreach part : ['sink', 'wall', 'color', 'pack', 'ws281x', 'gl']
+foreach part : ['sink', 'wall', 'color', 'pack', 'ws281x', 'net', 'gl']
   subdir(part)
 endforeach
 config.set('HUB75_ELEMENTS(X)', 'X(' + ') X('.join(elements) + ')')

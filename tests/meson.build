@@ -1,5 +1,5 @@
 test_inc = include_directories('.')
 
-foreach subject : ['core', 'sink', 'color', 'gl', 'dpi', 'pio', 'pru', 'player', 'reliability']
+foreach subject : ['core', 'sink', 'color', 'gl', 'dpi', 'pio', 'pru', 'net', 'player', 'reliability']
   subdir(subject)
 endforeach

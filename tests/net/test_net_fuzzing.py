@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The slow suite: the parsers of packets under libFuzzer."""
+import struct
+
+import pytest
+
+from net import packets
+from net.ends import noise
+from support import fuzz
+
+
+@pytest.mark.slow
+def test_packets(tmp_path):
+    others = {
+        "ddp": [packets.DDP_PUSH, packets.ddp_query(250), packets.ddp_query(251)],
+        "e131": [packets.e131_sync(1), packets.e131(b"abc", options=0x40)],
+        "artnet": [packets.ART_SYNC, packets.ART_POLL],
+        "ft": [packets.ppm(b"abcdef", 1, -1, 3, 4) + b" 2 -1 7",
+               bytes.fromhex("ffffffffffff 112233445566 0805") + bytes(100)],
+    }
+    seeds = []
+    for index, scheme in enumerate(packets.SCHEMES):
+        datagrams = packets.of_picture(scheme, noise(17, 13)) + others[scheme]
+        for some in [datagrams, *([one] for one in datagrams)]:
+            seeds.append(bytes([index, 0]) + b"".join(
+                struct.pack(">BH", 0, len(datagram)) + datagram for datagram in some))
+    assert "Done" in fuzz("tests/net/fuzz-packets", seeds, tmp_path)
