@@ -114,7 +114,7 @@ static void schedule_end(play_playback *self)
 /* Whether there is a good reason why no new buffer has come. */
 static bool may_be_idle(const play_playback *self)
 {
-    if (self->paused)
+    if (self->paused || self->source->listens)
         return true;
     if (!self->started || self->buffering)
         return false;

@@ -95,12 +95,23 @@ static void fill_in_video(GstElement *decodebin, play_source *self)
     }
 }
 
+/* The lighting protocols do not say how large their picture is, so it is taken to fill the wall.
+ * A size in the URI still wins, because the source applies that when it starts. */
+static void size_lighting_source(GstElement *decodebin, GstElement *reader, play_source *self)
+{
+    self->listens = g_str_equal(G_OBJECT_TYPE_NAME(reader), "GstUdpLedSrc");
+    if (self->listens)
+        g_object_set(reader, "width", self->params.wall_width, "height", self->params.wall_height,
+                     NULL);
+}
+
 static bool add_decodebin(play_source *self, const char *uri, GError **error)
 {
     GstElement *decodebin =
         play_decodebin_new(uri, self->params.timeout_seconds, self->params.software_only, error);
     if (!decodebin)
         return false;
+    g_signal_connect(decodebin, "source-setup", G_CALLBACK(size_lighting_source), self);
     g_signal_connect(decodebin, "autoplug-continue", G_CALLBACK(should_decode), self);
     g_signal_connect(decodebin, "pad-added", G_CALLBACK(link_stream), self);
     g_signal_connect(decodebin, "no-more-pads", G_CALLBACK(fill_in_video), self);

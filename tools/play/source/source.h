@@ -30,6 +30,7 @@ typedef struct {
     atomic_bool has_picture_decoder; /* the file goes to the player's own picture decoder */
     atomic_bool is_picture;          /* a still or an animation, and not a run of frames */
     atomic_bool has_size;            /* the length of the input in bytes is known */
+    atomic_bool listens;             /* it waits for lighting software, however long that takes */
 
     GMutex linking;
     GstElement *video_queue;
