@@ -3,6 +3,11 @@ guard = executable('hub75-guard', 'hub75-guard.c',
   install: true,
   install_dir: libexecdir,
 )
+executable('hub75-rawsocket', 'hub75-rawsocket.c',
+  dependencies: core_dep,
+  install: true,
+  install_dir: libexecdir,
+)
 
 if get_option('gstreamer')
   doctor_checks = files('doctor/checks.c')

@@ -125,22 +125,13 @@ apply_query (GstUdpLedSrc *self, const gchar *query, GError **error)
   return TRUE;
 }
 
-static GstHub75StreamSettings
-copy_settings (GstUdpLedSrc *self)
-{
-  GST_OBJECT_LOCK (self);
-  const GstHub75StreamSettings settings = gst_hub75_stream_settings_copy (&self->settings);
-  GST_OBJECT_UNLOCK (self);
-  return settings;
-}
-
 static gboolean
 open_listener (GstUdpLedSrc *self, const gchar *uri, GError **error)
 {
   if (!gst_hub75_endpoint_init (&self->endpoint, uri, "0.0.0.0", error) ||
       !apply_query (self, self->endpoint.query, error))
     return FALSE;
-  g_auto (GstHub75StreamSettings) settings = copy_settings (self);
+  g_auto (GstHub75StreamSettings) settings = gst_hub75_stream_settings_read (GST_ELEMENT (self));
   g_autofree gchar *allow = NULL;
   gint width, height;
   g_object_get (self, "allow", &allow, "width", &width, "height", &height, NULL);
@@ -222,7 +213,7 @@ static gboolean
 start_receiver (GstUdpLedSrc *self, gint width, gint height, GError **error)
 {
   const GstHub75Endpoint *endpoint = &self->endpoint;
-  g_auto (GstHub75StreamSettings) settings = copy_settings (self);
+  g_auto (GstHub75StreamSettings) settings = gst_hub75_stream_settings_read (GST_ELEMENT (self));
   GstHub75ReceiverParams params = {
       .element = GST_ELEMENT (self),
       .listener = self->listener,
@@ -447,9 +438,11 @@ static void
 install_properties (GObjectClass *object)
 {
   const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
-  gst_hub75_stream_settings_install (object,
+  GParamSpec *shared[GST_HUB75_STREAM_PROPS_END] = {0};
+  gst_hub75_stream_settings_make_specs (shared,
       "ddp://, e131://, artnet:// or ft://, then the local address to listen on (0.0.0.0 is all), "
       "perhaps :PORT, and perhaps ?PROPERTY=VALUE&...");
+  g_object_class_install_properties (object, GST_HUB75_STREAM_PROPS_END, shared);
   g_object_class_install_property (object, PROP_WIDTH,
       g_param_spec_int ("width", "Width", "Pixels in a row; 0 leaves it to the elements downstream",
           0, HUB75_NET_MAX_SIDE, 0, flags));

@@ -1,10 +1,14 @@
 plugin_sources += files(
   'endpoint.c',
   'groups.c',
+  'gstcolorlightsink.c',
+  'gstudpledsink.c',
   'gstudpledsrc.c',
   'listener.c',
   'receiver.c',
+  'sender.c',
   'streamsettings.c',
+  'transmitter.c',
 )
 plugin_deps += dependency('gio-2.0')
-elements += 'udpledsrc'
+elements += ['colorlightsink', 'udpledsink', 'udpledsrc']

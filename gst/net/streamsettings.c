@@ -9,6 +9,7 @@
 #define DEFAULT_UNIVERSE 1
 #define DEFAULT_START_CHANNEL 1
 #define DEFAULT_SEQUENCE "RGB"
+#define LAST_START_CHANNEL 100000000
 #define LAST_UNIVERSE 63999
 
 enum {
@@ -20,41 +21,36 @@ enum {
   PROP_UNIVERSE_SIZE,
   PROP_SYNC_UNIVERSE,
   PROP_MULTICAST_IFACE,
+  PROPS_END,
 };
+G_STATIC_ASSERT (PROPS_END == GST_HUB75_STREAM_PROPS_END);
 
 void
-gst_hub75_stream_settings_install (GObjectClass *klass, const gchar *uri_blurb)
+gst_hub75_stream_settings_make_specs (
+    GParamSpec *specs[GST_HUB75_STREAM_PROPS_END], const gchar *uri_blurb)
 {
   const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
-  g_object_class_install_property (
-      klass, PROP_URI, g_param_spec_string ("uri", "URI", uri_blurb, NULL, flags));
-  g_object_class_install_property (klass, PROP_RGB_SEQUENCE,
-      g_param_spec_string ("rgb-sequence", "RGB sequence",
-          "Order of a pixel's channels; with a W, as in RGBW, it has a white one too",
-          DEFAULT_SEQUENCE, flags));
-  g_object_class_install_property (klass, PROP_SERPENTINE,
-      g_param_spec_boolean (
-          "serpentine", "Serpentine", "Every second row runs from right to left", FALSE, flags));
-  g_object_class_install_property (klass, PROP_START_CHANNEL,
-      g_param_spec_int ("start-channel", "Start channel",
-          "Channel of the first pixel, from 1; with universes, counted within the first of them", 1,
-          1 << 30, DEFAULT_START_CHANNEL, flags));
-  g_object_class_install_property (klass, PROP_UNIVERSE,
-      g_param_spec_int ("universe", "Universe", "First universe of the picture (E1.31, Art-Net)", 0,
-          LAST_UNIVERSE, DEFAULT_UNIVERSE, flags));
-  g_object_class_install_property (klass, PROP_UNIVERSE_SIZE,
-      g_param_spec_int ("channels-per-universe", "Channels per universe",
-          "Channels used of each universe; 0 is 510, or 512 with a white channel", 0,
-          HUB75_UNIVERSE_MAX, 0, flags));
-  g_object_class_install_property (klass, PROP_SYNC_UNIVERSE,
-      g_param_spec_int ("sync-universe", "Sync universe",
-          "Universe of E1.31's sync packets; with 0, a sink uses its first universe and a source "
-          "follows the sender",
-          0, LAST_UNIVERSE, 0, flags));
-  g_object_class_install_property (klass, PROP_MULTICAST_IFACE,
-      g_param_spec_string ("multicast-iface", "Multicast interface",
-          "Network interface for E1.31's multicast; without it, the routing table decides", NULL,
-          flags));
+  specs[PROP_URI] = g_param_spec_string ("uri", "URI", uri_blurb, NULL, flags);
+  specs[PROP_RGB_SEQUENCE] = g_param_spec_string ("rgb-sequence", "RGB sequence",
+      "Order of a pixel's channels; with a W, as in RGBW, it has a white one too", DEFAULT_SEQUENCE,
+      flags);
+  specs[PROP_SERPENTINE] = g_param_spec_boolean (
+      "serpentine", "Serpentine", "Every second row runs from right to left", FALSE, flags);
+  specs[PROP_START_CHANNEL] = g_param_spec_int ("start-channel", "Start channel",
+      "Channel of the first pixel, from 1; with universes, counted within the first of them", 1,
+      LAST_START_CHANNEL, DEFAULT_START_CHANNEL, flags);
+  specs[PROP_UNIVERSE] = g_param_spec_int ("universe", "Universe",
+      "First universe of the picture (E1.31, Art-Net)", 0, LAST_UNIVERSE, DEFAULT_UNIVERSE, flags);
+  specs[PROP_UNIVERSE_SIZE] = g_param_spec_int ("channels-per-universe", "Channels per universe",
+      "Channels used of each universe; 0 is 510, or 512 with a white channel", 0,
+      HUB75_UNIVERSE_MAX, 0, flags);
+  specs[PROP_SYNC_UNIVERSE] = g_param_spec_int ("sync-universe", "Sync universe",
+      "Universe of E1.31's sync packets; with 0, a sink uses its first universe and a source "
+      "follows the sender",
+      0, LAST_UNIVERSE, 0, flags);
+  specs[PROP_MULTICAST_IFACE] = g_param_spec_string ("multicast-iface", "Multicast interface",
+      "Network interface for E1.31's multicast; without it, the routing table decides", NULL,
+      flags);
 }
 
 void
@@ -74,12 +70,13 @@ gst_hub75_stream_settings_clear (GstHub75StreamSettings *settings)
 }
 
 GstHub75StreamSettings
-gst_hub75_stream_settings_copy (const GstHub75StreamSettings *settings)
+gst_hub75_stream_settings_read (GstElement *element)
 {
-  GstHub75StreamSettings copy = *settings;
-  copy.uri = g_strdup (settings->uri);
-  copy.rgb_sequence = g_strdup (settings->rgb_sequence);
-  copy.multicast_iface = g_strdup (settings->multicast_iface);
+  GstHub75StreamSettings copy;
+  g_object_get (element, "uri", &copy.uri, "rgb-sequence", &copy.rgb_sequence, "serpentine",
+      &copy.serpentine, "start-channel", &copy.start_channel, "universe", &copy.universe,
+      "channels-per-universe", &copy.universe_size, "sync-universe", &copy.sync_universe,
+      "multicast-iface", &copy.multicast_iface, NULL);
   return copy;
 }
 

@@ -7,7 +7,7 @@
 #include <gst/gst.h>
 
 /* An element numbers its own properties from here. */
-#define GST_HUB75_STREAM_PROPS_END 16
+#define GST_HUB75_STREAM_PROPS_END 9
 
 typedef struct {
   gchar *uri, *rgb_sequence, *multicast_iface;
@@ -15,12 +15,16 @@ typedef struct {
   gboolean serpentine;
 } GstHub75StreamSettings;
 
-void gst_hub75_stream_settings_install (GObjectClass *klass, const gchar *uri_blurb);
+/* Fills `specs` by property ID, from 1. */
+void gst_hub75_stream_settings_make_specs (
+    GParamSpec *specs[GST_HUB75_STREAM_PROPS_END], const gchar *uri_blurb);
 
 void gst_hub75_stream_settings_init (GstHub75StreamSettings *settings);
 void gst_hub75_stream_settings_clear (GstHub75StreamSettings *settings);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstHub75StreamSettings, gst_hub75_stream_settings_clear)
-GstHub75StreamSettings gst_hub75_stream_settings_copy (const GstHub75StreamSettings *settings);
+
+/* A copy of the element's values. */
+GstHub75StreamSettings gst_hub75_stream_settings_read (GstElement *element);
 
 /* Both are FALSE if `id` is not one of these properties. */
 gboolean gst_hub75_stream_settings_set (

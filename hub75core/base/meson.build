@@ -1,6 +1,7 @@
 core_sources += files(
   'cpu.c',
   'error.c',
+  'helper.c',
   'outfile.c',
   'system.c',
 )

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Starts and ends the guard process, which is tools/hub75-guard.c. */
+#include "base/helper.h"
 #include "board/guardlink.h"
-#include "config.h"
 #include "scan/frame.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -27,27 +26,6 @@ struct hub75_guard {
     int socket;
     hub75_guard_orders *orders;
 };
-
-static const char installed_program[] = HUB75_LIBEXECDIR "/hub75-guard";
-
-/* A plugin, tool or test in the build tree takes the guard that was built with it. */
-static const char *find_program(char path[PATH_MAX])
-{
-    static const char *const relative[] = {"../tools", "../../tools"};
-    Dl_info self;
-    char program[PATH_MAX] = "";
-    const char *file = dladdr(installed_program, &self) ? self.dli_fname : "";
-    /* For a program that was found on the PATH, that is only its name. */
-    if (!strchr(file, '/') && readlink("/proc/self/exe", program, sizeof program - 1) > 0)
-        file = program;
-    const char *slash = strrchr(file, '/');
-    for (int i = 0; slash && i < 2; i++) {
-        snprintf(path, PATH_MAX, "%.*s/%s/hub75-guard", (int)(slash - file), file, relative[i]);
-        if (access(path, X_OK) == 0)
-            return path;
-    }
-    return installed_program;
-}
 
 /* In a session of its own and with signals blocked, so that nothing aimed at us reaches it. */
 static int spawn(pid_t *pid, const char *program, const int fds[GIVEN_FDS])
@@ -139,7 +117,7 @@ hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, 
     }
     guard->socket = -1;
     char path[PATH_MAX];
-    const char *program = find_program(path);
+    const char *program = hub75_helper_path("hub75-guard", path);
     int failure = launch(guard, program, gpio, high, low, held_fd);
     if (!failure)
         return guard;

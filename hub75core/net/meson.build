@@ -2,6 +2,7 @@ core_sources += files(
   'artnet.c',
   'assembler.c',
   'canvas.c',
+  'cardlink.c',
   'channels.c',
   'colorlight.c',
   'ddp.c',
@@ -9,4 +10,5 @@ core_sources += files(
   'flaschentaschen.c',
   'pcap.c',
   'protocol.c',
+  'rawsocket.c',
 )

@@ -3,6 +3,7 @@
 #include "ws281x/strings.h"
 
 #include "base/util.h"
+#include "net/channels.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -48,17 +49,12 @@ static bool parse_pins(hub75_ws281x_strings *strings, const char *pins, hub75_er
 
 static bool parse_sequence(hub75_ws281x_strings *strings, const char *sequence, hub75_error *error)
 {
-    static const char letters[] = "RGBW";
-    const size_t length = strlen(sequence);
-    unsigned seen = 0;
-    for (size_t i = 0; i < length && length <= 4; i++) {
-        const char *letter = strchr(letters, toupper((unsigned char)sequence[i]));
-        strings->colours[i] = letter ? (uint8_t)(letter - letters) : 4;
-        seen |= 1U << strings->colours[i];
-    }
-    strings->channels = length == 4 ? 4 : 3;
-    if (length == strings->channels && seen == (1U << length) - 1)
+    hub75_channel_order order;
+    if (hub75_channel_order_parse(&order, sequence, NULL)) {
+        strings->channels = order.count;
+        memcpy(strings->colours, order.colours, order.count);
         return true;
+    }
     return hub75_fail(error, HUB75_ERROR_SETTINGS,
                       "rgb-sequence=%.20s is not an ordering of R, G and B, or of R, G, B and W. "
                       "Most strings are "

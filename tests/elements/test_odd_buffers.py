@@ -40,7 +40,7 @@ def written(element, folder, *buffers):
     return (folder / "out").read_bytes()
 
 
-@each("sink", "filter", "encoder")
+@each("sink", "sender", "filter", "encoder")
 def test_a_short_buffer_is_an_error_and_lights_nothing(element, tmp_path):
     with Playing(f"{SOURCE} ! {element.to_the_end(tmp_path)}") as playing:
         playing.push(bytes(100))
@@ -52,7 +52,7 @@ def test_a_short_buffer_is_an_error_and_lights_nothing(element, tmp_path):
     assert element.kind != "encoder" or (tmp_path / "out").read_bytes() == b""
 
 
-@each("sink", "filter")
+@each("sink", "sender", "filter")
 def test_an_empty_buffer_is_a_gap(element, tmp_path):
     with Playing(f"{SOURCE} ! {element.to_the_end(tmp_path)}") as playing:
         playing["src"].emit("push-buffer", empty_buffer())
@@ -72,7 +72,7 @@ def test_an_empty_buffer_writes_nothing(element, tmp_path):
             != written(element, tmp_path, white_frame()))
 
 
-@each("sink", "filter")
+@each("sink", "sender", "filter")
 def test_a_decoders_padding_is_not_shown(element, tmp_path):
     with Playing(f"{SOURCE} ! {element.to_the_end(tmp_path)}") as playing:
         playing["src"].emit("push-buffer", white_frame(padded=True))

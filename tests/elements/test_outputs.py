@@ -31,7 +31,7 @@ def written(element, folder, source):
     return (folder / "out").read_bytes()
 
 
-@each("sink", "encoder")
+@each("sink", "sender", "encoder")
 @pytest.mark.parametrize("between", ["identity", "videoscale"])
 def test_a_generator_is_asked_for_a_pixel_per_led(element, between, tmp_path):
     with Playing(f"{WHITE} ! {between} ! {element.to_the_end(tmp_path)}",
@@ -40,7 +40,7 @@ def test_a_generator_is_asked_for_a_pixel_per_led(element, between, tmp_path):
         assert input_size(playing) == (16, 8)
 
 
-@each("sink")
+@each("sink", "sender")
 def test_turning_the_picture_while_playing_turns_the_generator(element, tmp_path):
     with Playing(f"{WHITE} ! {element.text(tmp_path)}") as playing:
         playing.settle()
@@ -65,7 +65,7 @@ def test_white_is_the_same_from_yuv_and_rgb(element, tmp_path):
     assert len(outputs) == 1
 
 
-@each("sink")
+@each("sink", "sender")
 def test_a_render_delay_of_the_users_is_kept(element, tmp_path):
     with Playing(f"{WHITE} ! {element.text(tmp_path, 'render-delay=5')}",
                  Gst.State.PAUSED) as playing:
@@ -73,7 +73,7 @@ def test_a_render_delay_of_the_users_is_kept(element, tmp_path):
         assert playing["tested"].get_property("render-delay") == 5
 
 
-@each("sink", "encoder", having="widen")
+@each("sink", "sender", "encoder", having="widen")
 def test_wiring_is_taken_in_ready_and_later_waits_for_the_next_start(element, tmp_path):
     name, wide = element.widen
     with Playing(f"{WHITE} ! {element.to_the_end(tmp_path)}", Gst.State.READY) as playing:
@@ -93,7 +93,7 @@ def test_wiring_is_taken_in_ready_and_later_waits_for_the_next_start(element, tm
         assert input_size(playing) == (16, 8)
 
 
-@each("sink")
+@each("sink", "sender")
 def test_brightness_and_the_power_limit_act_on_a_held_frame(element, tmp_path):
     with Playing(f"{WHITE} num-buffers=1 ! {element.to_the_end(tmp_path)}") as playing:
         playing.finish()

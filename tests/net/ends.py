@@ -6,8 +6,6 @@ import numpy as np
 
 from support.playing import PATIENCE, Gst, Playing, eventually
 
-SO_RCVBUFFORCE = 33
-
 
 def noise(width=64, height=32, seed=0, channels=3):
     return np.random.default_rng(seed).integers(0, 256, (height, width, channels), np.uint8)
@@ -80,3 +78,37 @@ class Display(Playing):
 
     def warning(self):
         return self.message(Gst.MessageType.WARNING).parse_warning()[0].message
+
+
+class Feeding(Playing):
+    """A sink that is handed pictures one by one, as fast as it takes them."""
+
+    def __init__(self, sink):
+        super().__init__(f"appsrc name=src ! {sink} name=sink sync=false")
+
+    def show(self, picture):
+        height, width = picture.shape[:2]
+        padded = np.dstack([picture, picture[..., 0]])
+        self.push(padded.tobytes(),
+                  f"video/x-raw,format=RGBx,width={width},height={height},framerate=0/1")
+
+    def end(self):
+        self["src"].emit("end-of-stream")
+        self.finish()
+
+    def warning(self):
+        return self.message(Gst.MessageType.WARNING).parse_warning()[0].message
+
+
+def play(sink, *pictures):
+    """Shows the pictures, and closes the sink."""
+    with Feeding(sink) as feeding:
+        for picture in pictures:
+            feeding.show(picture)
+        feeding.end()
+
+
+def next_change(display, last):
+    """The next frame that is not a repeat of `last`."""
+    return eventually(lambda: [frame] if not np.array_equal(frame := display.frame(), last)
+                      else None)[0]

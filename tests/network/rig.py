@@ -176,8 +176,8 @@ class Network(contextlib.ExitStack):
         self.configure(self.switch,
                        f"link add name port{host} type veth peer name lan netns {holder}",
                        f"link set port{host} master bridge up")
-        self.configure(holder, f"address add {self.address(host)}/24 dev lan", "link set lan up",
-                       "route add 224.0.0.0/4 dev lan")
+        self.configure(holder, f"address add {self.address(host)}/24 broadcast + dev lan",
+                       "link set lan up", "route add 224.0.0.0/4 dev lan")
         return holder
 
     @staticmethod
