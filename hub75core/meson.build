@@ -11,7 +11,7 @@ neon_sources = []
 # Each name stands for a constant hub75_backend_NAME.
 backends = []
 
-foreach part : ['base', 'wall', 'board', 'color', 'fit', 'scan', 'encode', 'pack', 'net', 'sim', 'backend', 'display', 'ws281x']
+foreach part : ['base', 'wall', 'board', 'color', 'fit', 'scan', 'spwm', 'encode', 'pack', 'net', 'sim', 'backend', 'display', 'ws281x']
   subdir(part)
 endforeach
 config.set('HUB75_BACKENDS(X)', 'X(' + ') X('.join(backends) + ')')

@@ -10,49 +10,43 @@
 #include <sys/socket.h>
 
 #define LOOK_EVERY_MS 10
-#define BCM_EDGE_READS 8
 
-static void darken(hub75_gpio *gpio, hub75_guard_orders *orders)
+static void rest_pins(hub75_gpio *gpio, const hub75_guard_orders *orders)
 {
     hub75_gpio_drive(gpio, orders->high | orders->low, orders->high);
+}
+
+static void darken(hub75_gpio *gpio, hub75_guard_orders *orders, bool send_black)
+{
+    atomic_store(&orders->watchdog.busy, send_black);
     atomic_fetch_add(&orders->watchdog.trips, 1);
-}
-
-/* Driving a pin reads its function back, which on RP1 is pause enough for any panel. */
-static void move(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels)
-{
-    hub75_gpio_drive(gpio, pins, levels);
-    for (int i = 0; !gpio->rp1 && i < BCM_EDGE_READS; i++)
-        (void)*hub75_gpio_register(gpio, HUB75_BCM_LEVEL);
-}
-
-/* OE must be high. Leaves the other pins low. */
-static void latch_black(hub75_gpio *gpio, const hub75_guard_orders *orders, int columns)
-{
-    move(gpio, orders->clk | orders->lat, 0);
-    move(gpio, orders->data, orders->dark_data);
-    for (int left = columns; left > 0; left--) {
-        move(gpio, orders->clk, orders->clk);
-        move(gpio, orders->clk, 0);
-        if (left - 1 == orders->latch_clocks)
-            move(gpio, orders->lat, orders->lat);
+    rest_pins(gpio, orders);
+    if (send_black) {
+        hub75_darkening_run(&orders->darkening, gpio);
+        rest_pins(gpio, orders);
     }
-    move(gpio, orders->lat, 0);
-    move(gpio, orders->data, 0);
+    atomic_store(&orders->watchdog.busy, false);
 }
 
+/* OE alone darkens plain panels while the process is suspended. S-PWM chips need a black frame,
+ * once for each suspension. */
 static void watch(hub75_gpio *gpio, hub75_guard_orders *orders)
 {
     struct pollfd parent = {HUB75_GUARD_SOCKET, POLLIN, 0};
     unsigned last_beat = 0;
     int64_t last_alive = hub75_now_ns();
+    bool sent_black = false;
     while (poll(&parent, 1, LOOK_EVERY_MS) <= 0) {
         unsigned beat = atomic_load(&orders->watchdog.heartbeat);
         int64_t now = hub75_now_ns();
-        if (beat != last_beat || !atomic_load(&orders->watchdog.watched))
+        if (beat != last_beat || !atomic_load(&orders->watchdog.watched)) {
             last_alive = now;
-        else if (now - last_alive > HUB75_HEARTBEAT_MS * INT64_C(1000000))
-            darken(gpio, orders);
+            sent_black = false;
+        } else if (now - last_alive > HUB75_HEARTBEAT_MS * INT64_C(1000000) && !sent_black) {
+            sent_black =
+                atomic_load(&orders->has_wall) && orders->darkening.protocol == HUB75_PANEL_SPWM;
+            darken(gpio, orders, sent_black);
+        }
         last_beat = beat;
     }
 }
@@ -79,11 +73,6 @@ int main(void)
 
     if (send(HUB75_GUARD_SOCKET, "", 1, MSG_NOSIGNAL) == 1)
         watch(&gpio, orders);
-    darken(&gpio, orders);
-    int columns = atomic_load(&orders->columns);
-    if (columns) {
-        latch_black(&gpio, orders, columns);
-        darken(&gpio, orders);
-    }
+    darken(&gpio, orders, atomic_load(&orders->has_wall));
     return 0;
 }

@@ -139,7 +139,9 @@ set_wall_key (GstHub75Config *config, const gchar *key, const gchar *value, GErr
         error, "A config file cannot name another. Put all the keys into one.");
 
   g_autofree gchar *beside = NULL;
-  if (value && *value && (g_str_equal (key, "multiplex-table") || g_str_equal (key, "capture"))) {
+  if (value && *value &&
+      (g_str_equal (key, "multiplex-table") || g_str_equal (key, "panel-registers") ||
+          g_str_equal (key, "capture"))) {
     g_autofree gchar *folder = g_path_get_dirname (config->path);
     beside = g_path_is_absolute (value) ? g_strdup (value) : g_build_filename (folder, value, NULL);
   }

@@ -3,6 +3,7 @@ common_sources += files(
   'enums.c',
   'muxtable.c',
   'parse.c',
+  'registerfile.c',
   'settings.c',
   'setup.c',
 )

@@ -49,8 +49,12 @@ static const struct Description {
     {"row-addr-type", "How a panel selects its rows", KIND_ENUM,
         .enum_type = gst_hub75_row_addr_type_get_type},
     {"panel-type",
-        "The column-driver chip: plain, FM6126A, FM6127, FM6124, ICN2038S, MBI5124 or DP3246",
+        "The column-driver chip: plain, FM6126A, FM6127, FM6124, ICN2038S, MBI5124, DP3246, or one "
+        "of the S-PWM chips " HUB75_SPWM_CHIP_NAMES,
         KIND_STRING, .default_text = "plain"},
+    {"panel-registers",
+        "File with the register values of a panel with S-PWM chips; unset, the built-in ones",
+        KIND_STRING},
     {"rgb-sequence", "The colours to send on the R, G and B pins", KIND_STRING,
         .default_text = "RGB"},
     {"inverse", "Invert the colour pins, for panels on which a low pin lights the LED",
@@ -67,7 +71,9 @@ static const struct Description {
 
     {"pixel-clock", "Upper limit of the panels' clock in Hz; 0 for the back end's own choice",
         KIND_INT, 0, 0, 100000000},
-    {"bit-depth", "Bits for each colour; 0 uses as many as still allow a refresh rate of 60 Hz",
+    {"bit-depth",
+        "Bits for each colour; 0 uses as many as still allow a refresh rate of 60 Hz. With S-PWM "
+        "chips, the low bits of a word that count; 0 uses the chip's cautious figure",
         KIND_INT, 0, 0, HUB75_MAX_DEPTH},
     {"min-pulse", "Shortest time that a row is lit, in ns", KIND_INT, 100, 10, 100000},
     {"row-blank", "Dark time around a change of row, in ns; raise it against ghosting", KIND_INT,

@@ -5,6 +5,7 @@
 #include "errors/errors.h"
 #include "settings/muxtable.h"
 #include "settings/parse.h"
+#include "settings/registerfile.h"
 
 #include <string.h>
 
@@ -27,8 +28,36 @@ choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
   return TRUE;
 }
 
+/* Plain chips have no use for the file, and a config file may still name one. */
+static gboolean
+load_registers (GstHub75Settings *settings, hub75_spwm_registers *registers,
+    hub75_wall_params *params, GError **error)
+{
+  const gchar *path = gst_hub75_settings_string (settings, SETTING_PANEL_REGISTERS);
+  const hub75_spwm_chip *chip = hub75_spwm_chip_find (params->panel_type);
+  if (path && !chip)
+    gst_hub75_settings_add_note (
+        settings, "panel-registers has no effect, since panel-type names no S-PWM chip.");
+  if (!path || !chip)
+    return TRUE;
+  if (!gst_hub75_registers_load (registers, chip, path, error))
+    return FALSE;
+  params->registers = registers;
+
+  const gchar *overdriving = hub75_spwm_registers_read (registers, chip).overdriving;
+  if (overdriving) {
+    g_autofree gchar *name = g_filename_display_name (path);
+    g_autofree gchar *note = g_strdup_printf (
+        "Register %s in %s sets more than the nominal LED current. Lower it, unless the panel's "
+        "maker gave this value: the LEDs and the supply may overheat.",
+        overdriving, name);
+    gst_hub75_settings_add_note (settings, note);
+  }
+  return TRUE;
+}
+
 static hub75_wall *
-make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
+make_wall (GstHub75Settings *settings, const GstHub75Config *config,
     const hub75_pinmap *default_map, GError **error)
 {
   g_autofree gchar *sequence =
@@ -49,8 +78,11 @@ make_wall (const GstHub75Settings *settings, const GstHub75Config *config,
       .pixel_mapper = gst_hub75_settings_string (settings, SETTING_PIXEL_MAPPER),
       .panels = config->panels ? (const hub75_panel_setting *) config->panels->data : NULL,
       .panel_count = config->panels ? (gint) config->panels->len : 0,
+      .depth = gst_hub75_settings_int (settings, SETTING_BIT_DEPTH),
   };
-  if (!choose_pinmap (settings, config, &params.pinmap, error))
+  hub75_spwm_registers registers;
+  if (!choose_pinmap (settings, config, &params.pinmap, error) ||
+      !load_registers (settings, &registers, &params, error))
     return NULL;
 
   const gchar *table_path = gst_hub75_settings_string (settings, SETTING_MULTIPLEX_TABLE);

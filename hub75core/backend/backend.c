@@ -68,8 +68,16 @@ const hub75_backend *hub75_backend_find(const char *name, const hub75_output_par
                    name);
         return NULL;
     }
-    if (hub75_backend_named(name))
-        return hub75_backend_named(name);
+    const hub75_backend *backend = hub75_backend_named(name);
+    if (backend && params->wall->protocol == HUB75_PANEL_SPWM && !backend->drives_spwm) {
+        hub75_fail(error, HUB75_ERROR_SETTINGS,
+                   "backend=%s drives only plain panels, and panel-type=%s is an S-PWM chip. Use a "
+                   "Raspberry Pi's pins, with backend=auto.",
+                   name, params->wall->spwm.chip->name);
+        return NULL;
+    }
+    if (backend)
+        return backend;
     hub75_fail(
         error, HUB75_ERROR_NOT_FOUND,
         "This build has no backend=%s. Install the packages in debian/control, and build again.",

@@ -85,6 +85,7 @@ typedef struct hub75_backend {
     const hub75_wall_params *default_wall;
     int64_t delay_ns;         /* unless 0: from show() to light, whatever the period */
     bool takes_whole_periods; /* a new picture waits for the end of the period */
+    bool drives_spwm;         /* it speaks the S-PWM protocol as well as the plain one */
     bool needs_realtime;      /* it has a scan-out thread */
     bool spins;               /* which keeps a core busy, and times the pins itself */
 

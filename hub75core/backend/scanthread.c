@@ -74,10 +74,16 @@ void hub75_scan_thread_count_stall(hub75_scan_thread *self, int64_t late_ns)
 /* Scans until the picture is black or it is time to stop. False if a pass fails. */
 static bool scan(hub75_scan_thread *self, const hub75_scan_steps *steps, void *user)
 {
-    for (int pass = 0; !atomic_load_explicit(&self->stop, memory_order_relaxed); pass++) {
-        const hub75_frame *frame = hub75_handover_take(&self->handover, NULL);
-        if (frame->black)
-            break;
+    const hub75_frame *frame = NULL;
+    for (int pass = 0;; pass++) {
+        /* Chips with frame memory must be sent one frame from the start to the end of a period. */
+        if (!frame || !frame->schedule.chip_lit_ticks || pass == frame->schedule.pass_count) {
+            if (atomic_load_explicit(&self->stop, memory_order_relaxed))
+                break;
+            frame = hub75_handover_take(&self->handover, NULL);
+            if (frame->black)
+                break;
+        }
         if (pass >= frame->schedule.pass_count) {
             pass = 0;
             count(&self->periods);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Starts and ends the guard process, which is tools/hub75-guard.c. */
 #include "base/helper.h"
+#include "base/util.h"
 #include "board/guardlink.h"
-#include "scan/frame.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -131,13 +131,13 @@ hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, 
 
 void hub75_guard_mind_wall(hub75_guard *guard, const hub75_wall *wall)
 {
-    hub75_guard_orders *orders = guard->orders;
-    orders->clk = wall->pins.clk;
-    orders->lat = wall->pins.lat;
-    orders->data = wall->data_pins;
-    orders->dark_data = hub75_dark_data(wall);
-    orders->latch_clocks = hub75_chips[wall->chip].latch_clocks;
-    atomic_store(&orders->columns, wall->wire_width);
+    hub75_darkening_init(&guard->orders->darkening, wall);
+    atomic_store(&guard->orders->has_wall, true);
+}
+
+void hub75_guard_forget_wall(hub75_guard *guard)
+{
+    atomic_store(&guard->orders->has_wall, false);
 }
 
 void hub75_guard_stop(hub75_guard *guard)
@@ -170,4 +170,16 @@ bool hub75_guard_check(hub75_guard *guard, hub75_error *error)
 hub75_watchdog *hub75_guard_watchdog(hub75_guard *guard)
 {
     return &guard->orders->watchdog;
+}
+
+/* A guard that was killed at its work would never finish, so the wait is limited. */
+unsigned hub75_watchdog_await_guard(hub75_watchdog *watchdog)
+{
+    for (int ms = 0; ms < PATIENCE_MS; ms++) {
+        const unsigned trips = atomic_load(&watchdog->trips);
+        if (!atomic_load(&watchdog->busy))
+            return trips;
+        hub75_sleep_ns(1000000);
+    }
+    return atomic_load(&watchdog->trips);
 }

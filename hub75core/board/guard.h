@@ -20,9 +20,13 @@ hub75_guard *hub75_guard_start(const hub75_gpio *gpio, hub75_pins high, hub75_pi
 hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, hub75_pins low,
                                        int held_fd, hub75_error *error);
 
-/* From now on the guard also latches black into `wall` before it ends. A reboot lets go of OE,
- * which would light the row that is latched. Call it once the pins have been taken. */
+/* From now on the guard also leaves `wall` holding black. A reboot lets go of OE, which would light
+ * a row that is latched, and S-PWM chips would keep their picture. Call it once the pins have been
+ * taken. */
 void hub75_guard_mind_wall(hub75_guard *guard, const hub75_wall *wall);
+
+/* For a wall that holds black already, and will get no more pictures. */
+void hub75_guard_forget_wall(hub75_guard *guard);
 
 /* Ends the guard, which darkens the pins a last time. Takes NULL. */
 void hub75_guard_stop(hub75_guard *guard);
@@ -34,9 +38,22 @@ bool hub75_guard_check(hub75_guard *guard, hub75_error *error);
 typedef struct hub75_watchdog {
     atomic_uint watched;   /* set it while the panels may be lit; it starts at 0 */
     atomic_uint heartbeat; /* must then change at least every HUB75_HEARTBEAT_MS */
-    atomic_uint trips;     /* the guard advances it each time that it has darkened the pins */
+    atomic_uint trips;     /* the guard advances it each time that it takes the pins */
+    atomic_bool busy;      /* the guard is sending black; it is set before `trips` advances */
 } hub75_watchdog;
 
 #define HUB75_HEARTBEAT_MS 30
 
 hub75_watchdog *hub75_guard_watchdog(hub75_guard *guard);
+
+/* Advances the heartbeat. False if the guard has taken the pins since its count was `trips`. */
+static inline bool hub75_watchdog_beat(hub75_watchdog *watchdog, unsigned trips)
+{
+    atomic_store_explicit(&watchdog->heartbeat,
+                          atomic_load_explicit(&watchdog->heartbeat, memory_order_relaxed) + 1,
+                          memory_order_relaxed);
+    return atomic_load_explicit(&watchdog->trips, memory_order_relaxed) == trips;
+}
+
+/* Waits until the guard has let go of the pins, and returns its count of trips. */
+unsigned hub75_watchdog_await_guard(hub75_watchdog *watchdog);

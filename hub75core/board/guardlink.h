@@ -2,6 +2,7 @@
 /* What passes between a back end and its guard process. */
 #pragma once
 
+#include "board/darken.h"
 #include "board/guard.h"
 
 /* The guard starts with these descriptors open. */
@@ -18,8 +19,6 @@ typedef struct hub75_guard_orders {
     uint32_t rp1, register_bytes;
     hub75_watchdog watchdog;
 
-    /* For latching black. `columns` is set last, and is 0 while there are no panels. */
-    hub75_pins clk, lat, data, dark_data;
-    int latch_clocks;
-    atomic_int columns;
+    hub75_darkening darkening;
+    atomic_bool has_wall; /* It is set once `darkening` has been filled in. */
 } hub75_guard_orders;

@@ -1,6 +1,7 @@
 core_sources += files(
   'board.c',
   'clash.c',
+  'darken.c',
   'gpio.c',
   'guard.c',
 )

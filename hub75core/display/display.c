@@ -118,6 +118,9 @@ int64_t hub75_display_delay_ns(const hub75_display *display)
     if (display->backend->delay_ns)
         return display->backend->delay_ns;
     int64_t period = hub75_schedule_ns(&display->full, display->full.period);
+    /* A frame for S-PWM chips waits for the next period, which only uploads it. */
+    if (display->full.chip_lit_ticks)
+        return 2 * period;
     return display->backend->takes_whole_periods ? period : period / 2;
 }
 

@@ -4,15 +4,6 @@
 
 #include "scan/wavestate.h"
 
-/* Turns a set of address lines (bit 0 is A) into pins. */
-static inline hub75_pins hub75_address_pins(const hub75_wall *wall, unsigned lines)
-{
-    hub75_pins pins = 0;
-    for (int line = 0; line < HUB75_ADDRESS_LINES; line++)
-        pins |= lines >> line & 1 ? wall->pins.address[line] : 0;
-    return pins;
-}
-
 enum {
     HUB75_LINE_A = 1,
     HUB75_LINE_B = 2,

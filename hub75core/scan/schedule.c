@@ -443,6 +443,10 @@ void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, doub
     *dimmed = *full;
     if (brightness >= 1)
         return;
+    if (full->chip_lit_ticks) {
+        dimmed->white *= HUB75_MAX(brightness, 0);
+        return;
+    }
     double light = full->white * full->unit * HUB75_MAX(brightness, 0);
     uint32_t unit = HUB75_MAX((uint32_t)ceil(light / full->white), full->min_pulse);
     double white = HUB75_MIN(light / unit, full->white);

@@ -83,6 +83,9 @@ typedef struct hub75_schedule {
     int64_t period;
     uint32_t pad;  /* dark time added to each pulse, and ... */
     uint32_t tail; /* ... to the period, so that dimming never changes the period */
+    /* Unless 0, the chips make their own PWM, and light a row of full words for this long in each
+     * period. There are then no pulses, and a frame cannot change within a period. */
+    int64_t chip_lit_ticks;
     int pulse_count, pass_count;
     hub75_pulse pulses[HUB75_MAX_PULSES];
     hub75_pass passes[HUB75_MAX_PULSES];
@@ -135,7 +138,10 @@ static inline double hub75_schedule_hz(const hub75_schedule *schedule)
 /* The share of its row's time for which a white LED is lit. */
 static inline double hub75_schedule_duty(const hub75_schedule *schedule)
 {
-    return schedule->white * schedule->unit * schedule->costs.rows / (double)schedule->period;
+    const double unit = schedule->chip_lit_ticks
+                            ? (double)schedule->chip_lit_ticks / ((1 << schedule->depth) - 1)
+                            : schedule->unit;
+    return schedule->white * unit * schedule->costs.rows / (double)schedule->period;
 }
 
 /* The fewest ticks that last `ns`. */

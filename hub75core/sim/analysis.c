@@ -22,6 +22,10 @@ typedef struct analyser {
     hub75_vcd_info info;
     int64_t origin, current;
     double period_ns;
+    /* Chips with frame memory: when each period starts, and the last one ends. Otherwise NULL. */
+    int64_t *starts;
+    int64_t
+        held_since; /* unless 0, the capture ends before a frame that is shown then is scanned */
     hub75_exposure exposure;
     const float *light;
     int64_t open_ns; /* for which the last row was switched on in the last period */
@@ -92,17 +96,49 @@ static bool find_periods(analyser *self)
     return found;
 }
 
+/* Each VSYNC that follows an upload starts a period. */
+static bool divide_by_frames(analyser *self, hub75_frame_history *frames)
+{
+    if (frames->failed)
+        return hub75_fail_memory(self->error);
+    hub75_analysis *result = self->result;
+    result->periods = hub75_frame_history_trim(frames, self->info.end_ns, &self->held_since);
+    result->repeats = result->periods > 0 && self->params->period_ns != HUB75_PERIOD_WHOLE;
+    if (result->repeats) {
+        self->starts = frames->starts;
+        frames->starts = NULL;
+    } else {
+        result->periods = 1;
+        self->period_ns = fmax((double)self->info.end_ns, 1) + ROUNDING_NS;
+    }
+    return true;
+}
+
+static bool find_frames(analyser *self)
+{
+    hub75_frame_history frames = {0};
+    bool found = play(self, hub75_frame_history_observer(&frames)) && check_wires(self) &&
+                 divide_by_frames(self, &frames);
+    free(frames.starts);
+    return found;
+}
+
 static int64_t period_start(const analyser *self, int64_t index)
 {
+    if (self->starts)
+        return self->starts[index];
     return self->origin + llround((double)index * self->period_ns) - ROUNDING_NS;
 }
 
 static void finish_periods_before(analyser *self, int64_t ns)
 {
     while (self->current < self->result->periods && period_start(self, self->current + 1) <= ns) {
+        if (self->starts)
+            self->period_ns =
+                (double)(self->starts[self->current + 1] - self->starts[self->current]);
         self->light = hub75_exposure_develop(&self->exposure, self->period_ns);
         self->params->picture(self->params->user, self->light, self->current++,
-                              self->result->periods);
+                              self->result->periods + (self->held_since != 0));
         hub75_exposure_open(&self->exposure, INT64_MIN, INT64_MAX);
     }
 }
@@ -146,12 +182,44 @@ static bool score(analyser *self)
     return played;
 }
 
+static void ignore_flash(void *user, const hub75_flash *flash)
+{
+}
+
+static void expose_held_frame(void *user, int64_t ns, const hub75_flash *rows, bool black)
+{
+    analyser *self = user;
+    for (int address = 0; ns == self->held_since && address < self->params->wall->addresses;
+         address++) {
+        hub75_flash flash = rows[address];
+        flash.end = flash.start + 1;
+        hub75_exposure_add(&self->exposure, &flash);
+    }
+}
+
+/* Its picture is what the chips would show if they were scanned like the frame before. */
+static bool add_held_frame(analyser *self)
+{
+    hub75_analysis *result = self->result;
+    hub75_exposure_open(&self->exposure, INT64_MIN, INT64_MAX);
+    if (!play(self, (hub75_observer){ignore_flash, self, expose_held_frame}))
+        return false;
+    result->card.white = result->card.white > 0 ? result->card.white : 1;
+    const float *light =
+        hub75_exposure_develop(&self->exposure, self->params->wall->addresses / result->card.white);
+    result->periods++;
+    self->params->picture(self->params->user, light, result->periods - 1, result->periods);
+    return true;
+}
+
 bool hub75_analyse(FILE *capture, const hub75_analysis_params *params, hub75_analysis *result,
                    hub75_error *error)
 {
     analyser self = {.capture = capture, .params = params, .result = result, .error = error};
     *result = (hub75_analysis){0};
-    bool done = find_periods(&self) && make_pictures(&self) && score(&self);
+    bool done = (params->wall->protocol == HUB75_PANEL_SPWM ? find_frames : find_periods)(&self) &&
+                make_pictures(&self) && score(&self) && (!self.held_since || add_held_frame(&self));
+    free(self.starts);
     hub75_exposure_finish(&self.exposure);
     return done;
 }

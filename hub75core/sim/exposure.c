@@ -65,7 +65,7 @@ static void add_at_address(hub75_exposure *exposure, const hub75_flash *flash, i
                 int y = wall->leds[hub75_wall_row(wall, slot / 3, address) + x].y;
                 ns = caught_ns(exposure, flash, delay_of_row(exposure, y));
             }
-            lit[slot] += ns;
+            lit[slot] += flash->words ? ns * flash->words[x * slots + (size_t)slot] : ns;
         }
     }
 }
@@ -79,7 +79,7 @@ void hub75_exposure_add(void *exposure, const hub75_flash *flash)
 const float *hub75_exposure_develop(hub75_exposure *exposure, double ns)
 {
     const hub75_wall *wall = exposure->wall;
-    const double scale = wall->addresses / ns;
+    const double scale = wall->addresses / ns / hub75_flash_full(wall);
     const int64_t *lit = exposure->lit_ns;
     memset(exposure->picture, 0, picture_values(wall) * sizeof *exposure->picture);
     for (int address = 0; address < wall->addresses; address++) {

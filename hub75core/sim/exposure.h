@@ -11,7 +11,7 @@ typedef struct hub75_exposure {
     int64_t readout_ns; /* a rolling shutter reaches the bottom row this much later; may be set */
     uint8_t slot_of_pin[64];
     hub75_pins pins; /* one for each colour signal */
-    int64_t *lit_ns; /* [address][wire_x][lane * 3 + pin] */
+    int64_t *lit_ns; /* [address][wire_x][lane * 3 + pin], times hub75_flash_full() */
     float *picture;
 } hub75_exposure;
 

@@ -9,12 +9,23 @@ typedef struct hub75_flash {
     int64_t start, end;
     uint64_t addresses;        /* bit a: the rows at address a were switched on */
     const hub75_pins *columns; /* [wire_x]: the colour pins whose LED was on */
+    /* NULL if those were on all the time. Otherwise [wire_x][lane * 3 + pin]: each was on for this
+     * share of the time, out of hub75_flash_full(). */
+    const uint16_t *words;
 } hub75_flash;
 
-/* Told of every time that OE was low, even if no LED was on. */
+static inline int hub75_flash_full(const hub75_wall *wall)
+{
+    return wall->protocol == HUB75_PANEL_SPWM ? (1 << wall->spwm.depth) - 1 : 1;
+}
+
+/* Told of every time that a row could be lit, even if no LED was on. */
 typedef struct hub75_observer {
     void (*flash)(void *user, const hub75_flash *flash);
     void *user;
+    /* Unless NULL, it is told when chips with frame memory start to show a new frame. `rows` has
+     * what each address will show, with no times, and stays as it is until the next frame. */
+    void (*frame)(void *user, int64_t ns, const hub75_flash *rows, bool black);
 } hub75_observer;
 
 /* Those that involve OE count only while some LED is, or is about to be, on. */
@@ -32,6 +43,11 @@ typedef enum hub75_fault {
     HUB75_FAULT_SHORT_PULSE,
     HUB75_FAULT_NOT_SET_UP,
     HUB75_FAULT_ENDS_LIT,
+    HUB75_FAULT_ROW_SLIP,
+    HUB75_FAULT_SCAN_COUNT,
+    HUB75_FAULT_PARTIAL_UPLOAD,
+    HUB75_FAULT_NO_PRE_ACTIVATION,
+    HUB75_FAULT_STALL,
     HUB75_FAULTS,
 } hub75_fault;
 
@@ -53,6 +69,12 @@ typedef struct hub75_model_log {
     int64_t shortest_blank_ns;                   /* dark time around a change of row */
     hub75_register_write writes[8];              /* the first different ones */
     int write_count;
+    /* What the S-PWM chips at the far end of port 1 hold, in the order of first writing. */
+    struct hub75_register_value {
+        int name;           /* the register's number, or its address */
+        uint16_t values[3]; /* by colour */
+    } registers[256];
+    int register_count;
 } hub75_model_log;
 
 /* Thread-safety: unsafe. */

@@ -5,6 +5,7 @@
 #include "base/util.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define SAMPLING_JITTER_NS 50
 
@@ -72,4 +73,47 @@ bool hub75_find_period(const hub75_flash_history *history, int64_t *start, int64
         }
     }
     return false;
+}
+
+static void note_scan(void *user, const hub75_flash *flash)
+{
+    ((hub75_frame_history *)user)->last_scanned = true;
+}
+
+static void note_frame(void *user, int64_t ns, const hub75_flash *rows, bool black)
+{
+    hub75_frame_history *history = user;
+    if (history->count + 2 > history->room) {
+        const int64_t room = 2 * history->room + 64;
+        int64_t *starts = realloc(history->starts, (size_t)room * sizeof *starts);
+        history->failed |= !starts;
+        if (!starts)
+            return;
+        history->starts = starts;
+        history->room = room;
+    }
+    history->first_black = history->count ? history->first_black : black;
+    history->last_black = black;
+    history->last_scanned = false;
+    history->starts[history->count++] = ns;
+}
+
+hub75_observer hub75_frame_history_observer(hub75_frame_history *history)
+{
+    return (hub75_observer){note_scan, history, note_frame};
+}
+
+int64_t hub75_frame_history_trim(hub75_frame_history *history, int64_t end, int64_t *held_since)
+{
+    if (!history->count)
+        return 0;
+    history->starts[history->count] = end;
+    if (history->last_black && history->count > 1)
+        history->count--;
+    else if (!history->last_scanned)
+        *held_since = history->starts[--history->count];
+    if (history->first_black && history->count > 1)
+        memmove(history->starts, history->starts + 1,
+                (size_t)history->count-- * sizeof *history->starts);
+    return history->count;
 }

@@ -21,3 +21,19 @@ void hub75_flash_history_add(void *history, const hub75_flash *flash);
 
 /* The last whole refresh. False if the flashes do not repeat. */
 bool hub75_find_period(const hub75_flash_history *history, int64_t *start, int64_t *end);
+
+/* The times at which chips with frame memory began to show each frame. Start with it zeroed, and
+ * free `starts`. */
+typedef struct hub75_frame_history {
+    int64_t *starts;
+    int64_t count, room;
+    bool first_black, last_black, last_scanned;
+    bool failed; /* memory ran out */
+} hub75_frame_history;
+
+hub75_observer hub75_frame_history_observer(hub75_frame_history *history);
+
+/* Drops the black frames of a driver's start-up and way to dark, and a last frame that was never
+ * scanned, whose time goes to `held_since`. Returns how many are left; `starts` then has one entry
+ * more, for the end of the last. */
+int64_t hub75_frame_history_trim(hub75_frame_history *history, int64_t end, int64_t *held_since);

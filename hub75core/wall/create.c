@@ -173,8 +173,52 @@ static bool describe_panels(hub75_wall *wall, const hub75_wall_params *params, h
            hub75_mapper_place(wall, params->panels, params->panel_count, error);
 }
 
-static bool choose_chip(hub75_wall *wall, const char *name, hub75_error *error)
+static bool check_spwm_shape(const hub75_wall *wall, hub75_error *error)
 {
+    const hub75_spwm_chip *chip = wall->spwm.chip;
+    if (wall->layout.wire_width % 16)
+        return hub75_fail(error, HUB75_ERROR_SETTINGS,
+                          "Each %s drives 16 columns, but one panel has %d on its wire. Check cols "
+                          "and multiplexing; a panel of 172x86 needs multiplexing=gaps-172x86.",
+                          chip->name, wall->layout.wire_width);
+    if (wall->addresses > hub75_spwm_max_addresses(chip->family))
+        return hub75_fail(error, HUB75_ERROR_SETTINGS,
+                          "These panels have %d row addresses, but panel-type=%s scans at most %d. "
+                          "Check rows, multiplexing and panel-type.",
+                          wall->addresses, chip->name, hub75_spwm_max_addresses(chip->family));
+    if (wall->row_type == HUB75_ROWS_SM5266 && wall->addresses % 8)
+        return hub75_fail(error, HUB75_ERROR_SETTINGS,
+                          "With panel-type=%s, row-addr-type=sm5266 needs whole banks of 8 row "
+                          "addresses, and these panels have %d. Check rows and row-addr-type.",
+                          chip->name, wall->addresses);
+    return !wall->inverse ||
+           hub75_fail(error, HUB75_ERROR_SETTINGS,
+                      "panel-type=%s takes numbers on its colour pins, which cannot be inverted. "
+                      "Remove inverse.",
+                      chip->name);
+}
+
+static bool use_spwm_chip(hub75_wall *wall, const hub75_wall_params *params, hub75_error *error)
+{
+    const hub75_spwm_chip *chip = wall->spwm.chip;
+    hub75_spwm_registers *registers = &wall->spwm.registers;
+    if (!check_spwm_shape(wall, error) || !check_range("bit-depth", params->depth, 0, 16, error))
+        return false;
+    wall->protocol = HUB75_PANEL_SPWM;
+    if (params->registers)
+        *registers = *params->registers;
+    else
+        hub75_spwm_registers_init(registers, chip);
+    hub75_spwm_registers_set_addresses(registers, chip->family, wall->addresses);
+    wall->spwm.depth =
+        params->depth ? params->depth : hub75_spwm_registers_read(registers, chip).depth;
+    return true;
+}
+
+static bool use_plain_chip(hub75_wall *wall, const char *name, hub75_error *error)
+{
+    wall->protocol = HUB75_PANEL_PLAIN;
+    wall->rest_levels = wall->pins.oe;
     if (!hub75_chip_find(name, &wall->chip, error))
         return false;
     const hub75_chip *chip = &hub75_chips[wall->chip];
@@ -183,6 +227,13 @@ static bool choose_chip(hub75_wall *wall, const char *name, hub75_error *error)
                           "panel-type=%s drives 16 columns, but the wire has only %d. Check cols.",
                           chip->name, wall->wire_width);
     return true;
+}
+
+static bool choose_chip(hub75_wall *wall, const hub75_wall_params *params, hub75_error *error)
+{
+    wall->spwm.chip = hub75_spwm_chip_find(params->panel_type);
+    return wall->spwm.chip ? use_spwm_chip(wall, params, error)
+                           : use_plain_chip(wall, params->panel_type, error);
 }
 
 hub75_wall *hub75_wall_create(const hub75_wall_params *params, hub75_error *error)
@@ -200,7 +251,7 @@ hub75_wall *hub75_wall_create(const hub75_wall_params *params, hub75_error *erro
     wall->row_type = params->row_type;
     wall->inverse = params->inverse;
     if (lay_out(wall, params, error) && choose_pins(wall, map, error) &&
-        choose_chip(wall, params->panel_type, error) && describe_panels(wall, params, error) &&
+        choose_chip(wall, params, error) && describe_panels(wall, params, error) &&
         hub75_mapper_apply(wall, params->pixel_mapper, error)) {
         order_rows(wall);
         return wall;

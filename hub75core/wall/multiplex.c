@@ -36,6 +36,12 @@ const hub75_multiplex hub75_multiplexes[HUB75_MULTIPLEX_TYPES] = {
     {"p3-outdoor-64x64", "P3Outdoor64x64MultiplexMapper", "10", .block = 1},
     {"double-z", "DoubleZ", "10", .blocks_across = 4},
     {"p4-outdoor-80x40", "P4Outdoor80x40Mapper", "0'1", .block = 8, .band_rows = 10},
+    {"side-by-side", "SideBySide", "0", .blocks_across = 2, .lanes = HUB75_LANES_RIGHT_LEFT},
+    {"side-by-side-swapped", "SideBySideSwapped", "0", .blocks_across = 2,
+     .lanes = HUB75_LANES_LEFT_RIGHT},
+    {"single-lane", "SingleLane", "0", .blocks_across = 1, .lanes = HUB75_LANES_WHOLE_NONE},
+    {"gaps-172x86", "Gaps172x86", "0", .blocks_across = 1, .only_cols = 172,
+     .gaps = {20, 52, 100, 148}},
 };
 
 static bool is_band(char letter)
@@ -102,6 +108,43 @@ static void fill_wire_row(const hub75_multiplex *type, hub75_panel_layout *layou
     }
 }
 
+/* For panels on which every row has an address of its own. */
+static bool lay_out_full_scan(hub75_panel_layout *layout, hub75_lanes lanes, hub75_error *error)
+{
+    const bool halved = lanes != HUB75_LANES_WHOLE_NONE;
+    layout->wire_width = halved ? layout->width / 2 : layout->width;
+    layout->wire_height = layout->height * 2;
+    if (!allocate(layout, error))
+        return false;
+    hub75_point *pixel = layout->pixels;
+    for (int lane = 0; lane < (halved ? 2 : 1); lane++) {
+        const int left = (lanes == HUB75_LANES_RIGHT_LEFT ? 1 - lane : lane) * layout->wire_width;
+        for (int y = 0; y < layout->height; y++)
+            for (int x = 0; x < layout->wire_width; x++)
+                *pixel++ = (hub75_point){(int16_t)(left + x), (int16_t)y};
+    }
+    return true;
+}
+
+/* For panels whose chips have more outputs than there are columns. */
+static bool lay_out_gaps(hub75_panel_layout *layout, const hub75_multiplex *type,
+                         hub75_error *error)
+{
+    layout->wire_width += HUB75_COUNT(type->gaps);
+    if (!allocate(layout, error))
+        return false;
+    for (int y = 0; y < layout->height; y++) {
+        for (int wire_x = 0, skipped = 0; wire_x < layout->wire_width; wire_x++) {
+            if (skipped < HUB75_COUNT(type->gaps) && wire_x == type->gaps[skipped])
+                skipped++;
+            else
+                layout->pixels[y * layout->wire_width + wire_x] =
+                    (hub75_point){(int16_t)(wire_x - skipped), (int16_t)y};
+        }
+    }
+    return true;
+}
+
 bool hub75_layout_from_type(hub75_panel_layout *layout, int number, int cols, int rows,
                             hub75_error *error)
 {
@@ -120,6 +163,10 @@ bool hub75_layout_from_type(hub75_panel_layout *layout, int number, int cols, in
     layout->height = type->one_lane ? rows * 2 : rows;
     layout->wire_width = cols * stretch;
     layout->wire_height = layout->height / stretch;
+    if (type->lanes != HUB75_LANES_TOP_BOTTOM)
+        return lay_out_full_scan(layout, type->lanes, error);
+    if (type->gaps[0])
+        return lay_out_gaps(layout, type, error);
     if (!allocate(layout, error))
         return false;
     for (int wire_y = 0; wire_y < layout->wire_height; wire_y++)

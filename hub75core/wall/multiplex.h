@@ -7,10 +7,20 @@
 
 #include <stddef.h>
 
-#define HUB75_MULTIPLEX_TYPES 23
+#define HUB75_MULTIPLEX_TYPES 27
 
-/* One rule covers every type. One address lights `stretch` rows of each half of the panel, one
- * from each band of rows. The wire takes a block of pixels from each band in turn. */
+/* What the two lanes of a port carry. */
+typedef enum hub75_lanes {
+    HUB75_LANES_TOP_BOTTOM,
+    /* With the rest, every row has an address of its own. */
+    HUB75_LANES_RIGHT_LEFT,
+    HUB75_LANES_LEFT_RIGHT,
+    HUB75_LANES_WHOLE_NONE,
+} hub75_lanes;
+
+/* One rule covers every type that has a top and a bottom half. One address lights `stretch` rows of
+ * each half of the panel, one from each band of rows. The wire takes a block of pixels from each
+ * band in turn. */
 typedef struct hub75_multiplex {
     const char *name;
     const char *peer_name; /* in rpi-rgb-led-matrix */
@@ -24,9 +34,11 @@ typedef struct hub75_multiplex {
     bool upside_down;  /* rows count from the bottom, and blocks from the right */
     bool one_lane;     /* the panel hangs on the first lane; the second shows as many rows more */
     int only_cols, only_rows; /* 0: any size that divides up */
+    hub75_lanes lanes;
+    int gaps[4]; /* the places on the wire that have no LED, in order; 0 for none */
 } hub75_multiplex;
 
-/* Indexed by the numbers of rpi-rgb-led-matrix's --led-multiplexing. */
+/* Up to 22, indexed by the numbers of rpi-rgb-led-matrix's --led-multiplexing. */
 extern const hub75_multiplex hub75_multiplexes[HUB75_MULTIPLEX_TYPES];
 
 /* One line of a user's table. */

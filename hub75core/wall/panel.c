@@ -3,6 +3,7 @@
 #include "wall/panel.h"
 
 #include "base/util.h"
+#include "spwm/chips.h"
 
 #include <string.h>
 #include <strings.h>
@@ -74,10 +75,8 @@ bool hub75_chip_find(const char *name, hub75_chip_type *type, hub75_error *error
         {"FM6124", HUB75_CHIP_FM6124},   {"ICN2038", HUB75_CHIP_ICN2038S},
         {"MBI5124", HUB75_CHIP_MBI5124}, {"DP3246", HUB75_CHIP_DP3246},
     };
-    static const char *const with_frame_memory[] = {
-        "FM6353",   "FM6363",  "FM6373",   "ICN2053", "ICND2053", "ICN2153", "ICND2153", "ICN2055",
-        "ICND2055", "ICN1065", "ICND1065", "SM16380", "DP3264",   "MBI5153", "MBI505",   "MBI515",
-    };
+    static const char *const other_spwm_chips[] = {"SM16380", "SM16269", "MBI505", "MBI515",
+                                                   "MBI52",   "MBI53",   "DP3269", "DP336"};
 
     *type = HUB75_CHIP_PLAIN;
     if (!name || !name[0])
@@ -88,17 +87,17 @@ bool hub75_chip_find(const char *name, hub75_chip_type *type, hub75_error *error
             return true;
         }
     }
-    for (int i = 0; i < HUB75_COUNT(with_frame_memory); i++) {
-        if (starts_with(name, with_frame_memory[i]))
+    for (int i = 0; i < HUB75_COUNT(other_spwm_chips); i++) {
+        if (starts_with(name, other_spwm_chips[i]))
             return hub75_fail(error, HUB75_ERROR_SETTINGS,
-                              "panel-type=%.40s is not supported: it is an S-PWM chip, which keeps "
-                              "its own frame and speaks another protocol. Such panels need a "
-                              "receiver card.",
+                              "panel-type=%.40s is an S-PWM chip whose commands are not known. "
+                              "Check the whole name on the chip, since its suffix matters, or use "
+                              "a receiver card. These S-PWM chips work: " HUB75_SPWM_CHIP_NAMES ".",
                               name);
     }
-    return hub75_fail(
-        error, HUB75_ERROR_SETTINGS,
-        "panel-type=%.40s is not known. Use plain, FM6126A, FM6127, FM6124, ICN2038S, "
-        "MBI5124 or DP3246; most other chips work as plain.",
-        name);
+    return hub75_fail(error, HUB75_ERROR_SETTINGS,
+                      "panel-type=%.40s is not known. Use plain, FM6126A, FM6127, FM6124, "
+                      "ICN2038S, MBI5124 or DP3246; most other chips work as plain. The S-PWM "
+                      "chips are " HUB75_SPWM_CHIP_NAMES ".",
+                      name);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "spwm/registers.h"
 #include "wall/multiplex.h"
 #include "wall/panel.h"
 #include "wall/pinmap.h"
@@ -40,12 +41,22 @@ typedef struct hub75_wall_params {
     const char *pixel_mapper; /* NULL: none */
     const hub75_panel_setting *panels;
     int panel_count;
+    /* Only for S-PWM chips. */
+    const hub75_spwm_registers *registers; /* NULL: the chip's built-in table */
+    int depth;                             /* 0: the chip's cautious figure */
 } hub75_wall_params;
 
 typedef struct hub75_wall_panel {
     uint8_t colours[3]; /* the colour (0 red, 1 green, 2 blue) sent on the R, G and B pins */
     double gain[3];     /* by colour */
 } hub75_wall_panel;
+
+/* What the column drivers expect on the pins. */
+typedef enum hub75_panel_protocol {
+    HUB75_PANEL_PLAIN, /* the host sends a row at a time, and times its light with OE */
+    HUB75_PANEL_SPWM,  /* the host sends whole frames, and the chips make their own PWM */
+    HUB75_PANEL_PROTOCOLS,
+} hub75_panel_protocol;
 
 /* Thread-safety: constant once made. */
 typedef struct hub75_wall {
@@ -66,8 +77,18 @@ typedef struct hub75_wall {
     hub75_pinmap pins; /* with the signals that this wall does not use left out */
     hub75_pins data_pins, address_pins, all_pins;
     hub75_row_type row_type;
+    hub75_panel_protocol protocol;
+    hub75_pins rest_levels; /* the pins that are high while nothing is shown */
+
+    /* For HUB75_PANEL_PLAIN. */
     hub75_chip_type chip;
     bool inverse;
+    /* For HUB75_PANEL_SPWM. */
+    struct {
+        const hub75_spwm_chip *chip;
+        hub75_spwm_registers registers; /* with the number of rows filled in */
+        int depth;                      /* white is the word with this many low bits set */
+    } spwm;
 } hub75_wall;
 
 /* wall/create.c builds a wall. NULL with an error if it is impossible or past a limit. */
@@ -97,6 +118,15 @@ static inline size_t hub75_wall_row(const hub75_wall *wall, int lane, int addres
 static inline const hub75_pins *hub75_wall_lane_pins(const hub75_wall *wall, int lane)
 {
     return wall->pins.data[lane / 2] + lane % 2 * 3;
+}
+
+/* Turns a set of address lines (bit 0 is A) into pins. */
+static inline hub75_pins hub75_address_pins(const hub75_wall *wall, unsigned lines)
+{
+    hub75_pins pins = 0;
+    for (int line = 0; line < HUB75_ADDRESS_LINES; line++)
+        pins |= lines >> line & 1 ? wall->pins.address[line] : 0;
+    return pins;
 }
 
 /* 32-bit GPIO registers that the pins span: 1 or 2. */

@@ -115,7 +115,7 @@ def test_a_render_delay_of_the_users_is_kept():
         ("gpio-mapping=compute-module parallel=6 backend=rio", ["GPIO28", "Pi 5"]),
         ("cols=128 chain=33", ["4224", "4096"]),
         ("multiplexing=coreman", ["coreman", "32"]),
-        ("panel-type=FM6363", ["not supported", "S-PWM"]),
+        ("panel-type=SM16380SC", ["not known", "S-PWM", "SM16380SH"]),
         ("panel-type=FM9", ["not known", "FM6126A"]),
         ("rgb-sequence=RRB", ["RRB", "once"]),
         ("pixel-mapper=Rotate:45", ["Rotate", "90"]),

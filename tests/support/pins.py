@@ -22,6 +22,8 @@ WIRING = {
     "multiplex_table",
     "config",
     "min_pulse",
+    "bit_depth",
+    "panel_registers",
 }
 
 

@@ -107,6 +107,13 @@ static void predict(const hub75_backend *backend, const hub75_output_params *par
     }
     bool good = backend->default_wall || hub75_schedule_is_good(&schedule, params, &error);
     double hz = hub75_schedule_hz(&schedule);
+    if (schedule.chip_lit_ticks) {
+        doctor_say(findings, good ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "picture",
+                   "%s: %d bits a colour; %.1f new frames and %.0f passes a second.\n%s",
+                   params->wall->spwm.chip->name, schedule.depth, hz, hz * schedule.pass_count,
+                   good ? "" : error.message);
+        return;
+    }
     doctor_say(findings, good ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE, "picture",
                "%d bits a colour at %.1f Hz; %.0f passes a second; duty %.2f.\n%s", schedule.depth,
                hz, hz * schedule.pass_count, hub75_schedule_duty(&schedule),

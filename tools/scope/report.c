@@ -31,6 +31,26 @@ static void set_number_or_null(JsonObject *object, const char *name, double valu
         json_object_set_double_member(object, name, value);
 }
 
+static void print_plain_light(const hub75_scorecard *card)
+{
+    print_steadiness("flicker", card->steadiness.flicker, "how much a grey area pulses to the eye");
+    print_steadiness("bars", card->steadiness.bars, "how unevenly a camera sees a grey area");
+    g_print("banding   %.3f: how unevenly a camera sees one LED at 1/500 s\n", card->banding);
+}
+
+/* As a line of a panel-registers file. */
+static char *describe_register(const struct hub75_register_value *entry, const hub75_wall *wall)
+{
+    const bool numbered = hub75_spwm_has_grey_clock(wall->spwm.chip->family);
+    const uint16_t *values = entry->values;
+    const bool alike = values[0] == values[1] && values[0] == values[2];
+    GString *line = g_string_new(NULL);
+    g_string_printf(line, "%0*X = ", numbered ? 1 : 2, entry->name);
+    for (int colour = 0; colour < (alike ? 1 : 3); colour++)
+        g_string_append_printf(line, "%s%0*X", colour ? "/" : "", numbered ? 4 : 2, values[colour]);
+    return g_string_free(line, FALSE);
+}
+
 void scope_print_text(const hub75_analysis *result, const hub75_wall *wall)
 {
     const hub75_scorecard *card = &result->card;
@@ -44,9 +64,8 @@ void scope_print_text(const hub75_analysis *result, const hub75_wall *wall)
     g_print("duty      %.3f\n", card->duty);
     g_print("period    %.1f Hz%s\n", card->period_hz,
             result->repeats ? "" : " (the whole capture, taken as one)");
-    print_steadiness("flicker", card->steadiness.flicker, "how much a grey area pulses to the eye");
-    print_steadiness("bars", card->steadiness.bars, "how unevenly a camera sees a grey area");
-    g_print("banding   %.3f: how unevenly a camera sees one LED at 1/500 s\n", card->banding);
+    if (wall->protocol == HUB75_PANEL_PLAIN)
+        print_plain_light(card);
     g_print("passes    %.0f a second\n", card->passes_per_second);
     g_print("pulses    %" G_GINT64_FORMAT " to %" G_GINT64_FORMAT " ns\n", log->shortest_pulse_ns,
             log->longest_pulse_ns);
@@ -56,6 +75,10 @@ void scope_print_text(const hub75_analysis *result, const hub75_wall *wall)
         g_print("register  %04X with LAT over %d clocks, on %d of %d colour pins\n", write->word,
                 write->latch_clocks, __builtin_popcountll(write->pins),
                 __builtin_popcountll(wall->data_pins));
+    for (int i = 0; i < log->register_count; i++) {
+        g_autofree char *line = describe_register(&log->registers[i], wall);
+        g_print("register  %s\n", line);
+    }
     if (result->missing)
         g_print("missing   %d colour pins have no wire, and are taken to be low\n",
                 __builtin_popcountll(result->missing));
@@ -110,6 +133,19 @@ void scope_print_json(const hub75_analysis *result, const hub75_wall *wall)
     json_object_set_int_member(report, "shortest-blank-ns", log->shortest_blank_ns);
     json_object_set_double_member(report, "clock-hz", clock_hz(log));
     json_object_set_array_member(report, "registers", describe_writes(log));
+    if (wall->protocol == HUB75_PANEL_SPWM) {
+        JsonArray *lines = json_array_new();
+        for (int i = 0; i < log->register_count; i++) {
+            g_autofree char *line = describe_register(&log->registers[i], wall);
+            json_array_add_string_element(lines, line);
+        }
+        json_object_set_array_member(report, "panel-registers", lines);
+        /* These depend on the chips' own PWM, which the model leaves out. */
+        json_object_set_null_member(report, "flicker");
+        json_object_set_null_member(report, "bars");
+        json_object_set_null_member(report, "banding");
+    }
+    json_object_set_double_member(report, "white", card->white);
     for (int fault = 0; fault < HUB75_FAULTS; fault++)
         if (log->faults[fault])
             json_object_set_int_member(faults, hub75_fault_info[fault].name, log->faults[fault]);

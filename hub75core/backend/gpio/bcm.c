@@ -23,6 +23,7 @@
     }                                                                                              \
     static const hub75_bus name##_bus = {banks,         2 * (banks), name##_raise, name##_lower,   \
                                          name##_change, idle,        rest};                        \
+    HUB75_CLOCKER_DEFINE(name##_clocker, name##_bus, 2 * (banks));                                 \
     HUB75_WAVEFORM_DEFINE(name, name##_bus, 2 * (banks))
 
 HUB75_INLINE void real_idle(void *port, uint32_t ticks)
@@ -37,7 +38,12 @@ BCM_BUS(recorded_wide, 2, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_g
 
 const hub75_store_chip hub75_bcm_chip = {
     /* Stores leave these chips unevenly, so there is more margin than on a Pi 5. */
-    .default_clock_hz = 12500000,   .nominal_tick_ps = 8000, /* a Pi 3 */
-    .idle_register = HUB75_BCM_CLR, .readable_register = HUB75_BCM_LEVEL,
-    .real = {&real, &real_wide},    .recorded = {&recorded, &recorded_wide},
+    .default_clock_hz = 12500000,
+    .nominal_tick_ps = 8000, /* a Pi 3 */
+    .idle_register = HUB75_BCM_CLR,
+    .readable_register = HUB75_BCM_LEVEL,
+    .real = {&real, &real_wide},
+    .recorded = {&recorded, &recorded_wide},
+    .real_clocker = {&real_clocker, &real_wide_clocker},
+    .recorded_clocker = {&recorded_clocker, &recorded_wide_clocker},
 };

@@ -1,9 +1,11 @@
 core_sources += files(
   'bcm.c',
+  'driver.c',
   'output.c',
+  'plain.c',
   'recording.c',
   'rio.c',
   'scanner.c',
-  'stores.c',
+  'spwm.c',
 )
 backends += ['rio', 'bcm']

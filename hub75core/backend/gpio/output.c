@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The rio and bcm back ends. Each scans the panels or, with `capture`, records its waveform. */
+#include "backend/gpio/driver.h"
 #include "backend/gpio/recording.h"
 #include "backend/gpio/scanner.h"
 
@@ -90,8 +91,7 @@ static void stores_examine(const hub75_store_chip *chip, const hub75_output_para
     static bool NAME##_plan(const hub75_output_params *params, hub75_schedule *schedule,           \
                             hub75_error *error)                                                    \
     {                                                                                              \
-        hub75_pace pace;                                                                           \
-        return hub75_stores_plan(&hub75_##NAME##_chip, params, &pace, schedule, error);            \
+        return hub75_driver_plan(&hub75_##NAME##_chip, params, schedule, error);                   \
     }                                                                                              \
     static void *NAME##_open(const hub75_output_params *params, hub75_schedule *schedule,          \
                              hub75_error *error)                                                   \
@@ -104,6 +104,7 @@ static void stores_examine(const hub75_store_chip *chip, const hub75_output_para
     }                                                                                              \
     const hub75_backend hub75_backend_##NAME = {                                                   \
         .name = #NAME,                                                                             \
+        .drives_spwm = true,                                                                       \
         .needs_realtime = true,                                                                    \
         .spins = true,                                                                             \
         .plan = NAME##_plan,                                                                       \

@@ -2,14 +2,14 @@
 /* The waveform of rio or bcm, written to a capture. */
 #include "backend/gpio/recording.h"
 
+#include "backend/gpio/driver.h"
 #include "sim/vcdwriter.h"
 
 #include <stdlib.h>
 
 struct hub75_recording {
-    const hub75_waveform_ops *ops;
     hub75_gpiochip pins;
-    hub75_waveform wave;
+    hub75_driver driver;
     hub75_frame frame;
     hub75_vcd_writer *writer;
 };
@@ -24,33 +24,29 @@ hub75_recording *hub75_recording_create(const hub75_store_chip *chip,
                                         hub75_error *error)
 {
     const hub75_wall *wall = params->wall;
-    hub75_pace pace;
-    if (!hub75_stores_plan(chip, params, &pace, schedule, error))
-        return NULL;
     hub75_recording *self = calloc(1, sizeof *self);
     if (!self) {
         hub75_fail_memory(error);
         return NULL;
     }
-    if (hub75_frame_init(&self->frame, wall, schedule, error))
+    if (hub75_driver_init_recorded(&self->driver, chip, params, &self->pins, schedule, error) &&
+        hub75_frame_init(&self->frame, wall, schedule, error))
         self->writer =
-            hub75_vcd_create(params->capture, wall->all_pins, wall->pins.oe,
+            hub75_vcd_create(params->capture, wall->all_pins, wall->rest_levels,
                              (double)hub75_schedule_ns(schedule, schedule->period), error);
     if (!self->writer) {
         hub75_recording_finish(self, NULL);
         return NULL;
     }
-    self->ops = chip->recorded[hub75_wall_banks(wall) - 1];
-    self->pins = (hub75_gpiochip){{write_levels, self->writer}, wall->pins.oe, pace.tick_ps};
-    self->wave = hub75_waveform_init(wall, &pace, &self->pins);
-    self->ops->begin(&self->wave);
+    self->pins.probe = (hub75_probe){write_levels, self->writer};
+    self->driver.ops->begin(&self->driver);
     return self;
 }
 
 bool hub75_recording_show(hub75_recording *self, const hub75_scene *scene, hub75_error *error)
 {
     hub75_scene_encode(scene, &self->frame);
-    hub75_waveform_period(self->ops, &self->wave, &self->frame);
+    hub75_driver_period(&self->driver, &self->frame);
     return hub75_vcd_flush(self->writer, error);
 }
 
@@ -59,7 +55,7 @@ bool hub75_recording_finish(hub75_recording *self, hub75_error *error)
     if (!self)
         return true;
     if (self->writer)
-        self->ops->darken(&self->wave);
+        self->driver.ops->darken(&self->driver);
     bool written = hub75_vcd_close(self->writer, hub75_gpiochip_ns(&self->pins), error);
     hub75_frame_finish(&self->frame);
     free(self);

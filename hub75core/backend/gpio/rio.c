@@ -19,6 +19,7 @@
     }                                                                                              \
     static const hub75_bus name##_bus = {1,    1,   name##_raise, name##_lower, name##_change,     \
                                          idle, rest};                                              \
+    HUB75_CLOCKER_DEFINE(name##_clocker, name##_bus, 1);                                           \
     HUB75_WAVEFORM_DEFINE(name, name##_bus, 1)
 
 HUB75_INLINE void real_idle(void *port, uint32_t ticks)
@@ -37,4 +38,6 @@ const hub75_store_chip hub75_rio_chip = {
     .readable_register = HUB75_RP1_OUT,
     .real = {&real},
     .recorded = {&recorded},
+    .real_clocker = {&real_clocker},
+    .recorded_clocker = {&recorded_clocker},
 };

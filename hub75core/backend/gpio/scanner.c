@@ -2,6 +2,7 @@
 /* The real-time thread that drives the pins for rio and bcm. */
 #include "backend/gpio/scanner.h"
 
+#include "backend/gpio/driver.h"
 #include "backend/scanthread.h"
 #include "base/system.h"
 #include "board/guard.h"
@@ -18,7 +19,6 @@
 
 struct hub75_scanner {
     const hub75_store_chip *chip;
-    const hub75_waveform_ops *ops;
     hub75_gpio gpio;
     hub75_guard *guard;
     hub75_scan_thread scan;
@@ -26,7 +26,8 @@ struct hub75_scanner {
 
     /* The thread's own, once the schedule is planned. */
     hub75_register_port port;
-    hub75_waveform wave;
+    hub75_driver driver;
+    bool ready; /* The driver has been made. */
     int64_t pass_started;
 };
 
@@ -65,7 +66,7 @@ static void wake(void *user)
 {
     hub75_scanner *self = user;
     atomic_store(&hub75_guard_watchdog(self->guard)->watched, 1);
-    self->wave.periods = 0; /* the panels may have lost power during the black */
+    self->driver.ops->wake(&self->driver);
     self->pass_started = hub75_now_ns();
 }
 
@@ -73,7 +74,7 @@ static bool scan_pass(void *user, const hub75_frame *frame, int index)
 {
     hub75_scanner *self = user;
     const hub75_schedule *schedule = &frame->schedule;
-    self->ops->pass(&self->wave, frame, index);
+    self->driver.ops->pass(&self->driver, frame, index);
     int64_t now = hub75_now_ns();
     int64_t planned =
         hub75_schedule_ns(schedule, schedule->passes[index].ticks + schedule->passes[index].rest);
@@ -85,7 +86,7 @@ static bool scan_pass(void *user, const hub75_frame *frame, int index)
 static void darken(void *user)
 {
     hub75_scanner *self = user;
-    self->ops->darken(&self->wave);
+    self->driver.ops->darken(&self->driver);
     hub75_real_flush(&self->port);
     atomic_store(&hub75_guard_watchdog(self->guard)->watched, 0);
 }
@@ -98,9 +99,9 @@ static void *run(void *user)
     self->port.tick_ps = measure_tick_ps(self);
     sem_post(&self->measured);
     hub75_semaphore_wait(&self->planned);
-    if (!self->wave.wall)
+    if (!self->ready)
         return NULL;
-    self->ops->begin(&self->wave);
+    self->driver.ops->begin(&self->driver);
     hub75_scan_thread_loop(&self->scan, &steps, self);
     return NULL;
 }
@@ -112,11 +113,12 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
         !hub75_gpio_open(&self->gpio, self->chip->rp1, params->device, false, error) ||
         !hub75_gpio_check_free(&self->gpio, wall->all_pins | wall->pins.bridged, error))
         return false;
-    self->guard = hub75_guard_start(&self->gpio, wall->pins.oe, 0, error);
+    self->guard = hub75_guard_start(&self->gpio, wall->rest_levels,
+                                    wall->pins.oe & ~wall->rest_levels, error);
     if (!self->guard)
         return false;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
-    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->pins.oe);
+    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
     hub75_guard_mind_wall(self->guard, wall);
     self->port = (hub75_register_port){self->gpio.registers, self->chip->readable_register};
     return true;
@@ -136,18 +138,19 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
     double throttled =
         self->scan.thread.realtime ? hub75_system_claimed_share(self->scan.thread.core) : 0;
     double rest_share = HUB75_CLAMP(throttled + 0.015, HUB75_REST_SHARE, 0.9);
-    hub75_pace pace;
-    if (!hub75_stores_solve(self->chip, params, self->port.tick_ps, rest_share, &pace, schedule,
-                            error) ||
+    const hub75_driver_params driver = {.chip = self->chip,
+                                        .output = params,
+                                        .tick_ps = self->port.tick_ps,
+                                        .rest_share = rest_share,
+                                        .port = &self->port,
+                                        .watchdog = hub75_guard_watchdog(self->guard)};
+    if (!hub75_driver_init(&self->driver, &driver, schedule, error) ||
         !hub75_handover_init(&self->scan.handover, params->wall, schedule, error))
         return false;
     for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
         mlock(self->scan.handover.frames[i].words,
               self->scan.handover.frames[i].bytes); /* where allowed */
-
-    self->ops = self->chip->real[hub75_wall_banks(params->wall) - 1];
-    self->wave = hub75_waveform_init(params->wall, &pace, &self->port);
-    self->wave.heartbeat = &hub75_guard_watchdog(self->guard)->heartbeat;
+    self->ready = true;
     return true;
 }
 
@@ -176,6 +179,9 @@ void hub75_scanner_destroy(hub75_scanner *self)
     if (!self)
         return;
     hub75_scan_thread_join(&self->scan);
+    /* The thread has sent black, and sending it again would take a while on S-PWM panels. */
+    if (self->ready)
+        hub75_guard_forget_wall(self->guard);
     hub75_guard_stop(self->guard);
     hub75_gpio_close(&self->gpio);
     for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
@@ -196,7 +202,7 @@ bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_er
 {
     if (!hub75_guard_check(self->guard, error)) {
         hub75_scan_thread_join(&self->scan);
-        hub75_gpio_drive(&self->gpio, self->wave.wall->pins.oe, self->wave.wall->pins.oe);
+        hub75_gpio_drive(&self->gpio, self->driver.wall->pins.oe, self->driver.wall->rest_levels);
         return false;
     }
     hub75_scan_thread_poll(&self->scan, 0, stats);

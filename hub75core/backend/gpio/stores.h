@@ -6,6 +6,7 @@
 #include "board/gpio.h"
 #include "scan/waveform.h"
 #include "sim/gpiochip.h"
+#include "spwm/clocker.h"
 
 /* The `port` of a waveform that drives real registers. A recorded one has a hub75_gpiochip. */
 typedef struct hub75_register_port {
@@ -46,6 +47,7 @@ typedef struct hub75_store_chip {
     int64_t nominal_tick_ps; /* for plans and captures; the real one is measured */
     size_t idle_register, readable_register;
     const hub75_waveform_ops *real[2], *recorded[2];
+    const hub75_clocker_ops *real_clocker[2], *recorded_clocker[2];
 } hub75_store_chip;
 
 extern const hub75_store_chip hub75_rio_chip, hub75_bcm_chip;
@@ -59,16 +61,7 @@ static inline const hub75_store_chip *hub75_simulated_chip(const hub75_wall *wal
 /* The share of a period that is given away, where the kernel asks for no more. */
 #define HUB75_REST_SHARE 0.02
 
-/* Pace and schedule for stores that take `tick_ps`. */
+/* Pace and schedule of a plain wall, for stores that take `tick_ps`. */
 bool hub75_stores_solve(const hub75_store_chip *chip, const hub75_output_params *params,
                         int64_t tick_ps, double rest_share, hub75_pace *pace,
                         hub75_schedule *schedule, hub75_error *error);
-
-/* The same at the chip's nominal speed. */
-static inline bool hub75_stores_plan(const hub75_store_chip *chip,
-                                     const hub75_output_params *params, hub75_pace *pace,
-                                     hub75_schedule *schedule, hub75_error *error)
-{
-    return hub75_stores_solve(chip, params, chip->nominal_tick_ps, HUB75_REST_SHARE, pace, schedule,
-                              error);
-}

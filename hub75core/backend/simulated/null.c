@@ -2,15 +2,14 @@
 /* The back end that encodes, and shows nothing. */
 #include "backend/simulated/null.h"
 
-#include "backend/gpio/stores.h"
+#include "backend/gpio/driver.h"
 
 #include <stdlib.h>
 
 static bool null_plan(const hub75_output_params *params, hub75_schedule *schedule,
                       hub75_error *error)
 {
-    hub75_pace pace;
-    return hub75_stores_plan(hub75_simulated_chip(params->wall), params, &pace, schedule, error);
+    return hub75_driver_plan(hub75_simulated_chip(params->wall), params, schedule, error);
 }
 
 static void *null_open(const hub75_output_params *params, hub75_schedule *schedule,
@@ -46,6 +45,7 @@ const hub75_frame *hub75_null_frame(void *output)
 
 const hub75_backend hub75_backend_null = {
     .name = "null",
+    .drives_spwm = true,
     .plan = null_plan,
     .open = null_open,
     .show = null_show,

@@ -2,46 +2,61 @@
 /* The real waveform, wired to the panel model. */
 #include "backend/simulated/simulator.h"
 
-#include "backend/gpio/stores.h"
+#include "backend/gpio/driver.h"
 #include "sim/exposure.h"
 #include "sim/model.h"
 
 #include <stdlib.h>
 
 struct hub75_simulator {
-    const hub75_waveform_ops *ops;
     hub75_gpiochip pins;
-    hub75_waveform wave;
+    hub75_driver driver;
     hub75_model *model;
     hub75_exposure exposure;
     double full_duty;
     int64_t readout_ns;
+    int64_t open_ns; /* the sum of all flashes so far */
 };
+
+static void see_flash(void *user, const hub75_flash *flash)
+{
+    hub75_simulator *self = user;
+    self->open_ns += flash->end - flash->start;
+    hub75_exposure_add(&self->exposure, flash);
+}
+
+/* One pass shows a whole S-PWM picture. Returns the time that a white LED would have been lit,
+ * times the number of rows. */
+static double show_one_pass(hub75_simulator *self)
+{
+    self->open_ns = 0;
+    hub75_spwm_show(&self->driver.spwm.sequence, 1);
+    return (double)self->open_ns;
+}
 
 hub75_simulator *hub75_simulator_create(const hub75_output_params *params, hub75_error *error)
 {
     const hub75_wall *wall = params->wall;
-    const hub75_store_chip *chip = hub75_simulated_chip(wall);
-    hub75_pace pace;
-    hub75_schedule full;
-    if (!hub75_stores_plan(chip, params, &pace, &full, error))
-        return NULL;
     hub75_simulator *self = calloc(1, sizeof *self);
     if (self && hub75_exposure_init(&self->exposure, wall))
-        self->model =
-            hub75_model_create(wall, 0, (hub75_observer){hub75_exposure_add, &self->exposure});
+        self->model = hub75_model_create(wall, 0, (hub75_observer){see_flash, self});
+    hub75_schedule full;
     if (!self || !self->model) {
-        hub75_simulator_destroy(self);
         hub75_fail_memory(error);
-        return NULL;
+    } else if (hub75_driver_init_recorded(&self->driver, hub75_simulated_chip(wall), params,
+                                          &self->pins, &full, error)) {
+        self->pins.probe = (hub75_probe){hub75_model_see, self->model};
+        hub75_model_see(self->model, 0, wall->rest_levels);
+        self->driver.ops->begin(&self->driver);
+        /* Only the model knows for how much of a row S-PWM chips are lit. */
+        self->full_duty = wall->protocol == HUB75_PANEL_SPWM
+                              ? show_one_pass(self) * full.pass_count /
+                                    (double)hub75_schedule_ns(&full, full.period)
+                              : hub75_schedule_duty(&full);
+        return self;
     }
-    self->full_duty = hub75_schedule_duty(&full);
-    self->ops = chip->recorded[hub75_wall_banks(wall) - 1];
-    self->pins = (hub75_gpiochip){{hub75_model_see, self->model}, wall->pins.oe, pace.tick_ps};
-    hub75_model_see(self->model, 0, wall->pins.oe);
-    self->wave = hub75_waveform_init(wall, &pace, &self->pins);
-    self->ops->begin(&self->wave);
-    return self;
+    hub75_simulator_destroy(self);
+    return NULL;
 }
 
 void hub75_simulator_destroy(hub75_simulator *self)
@@ -53,8 +68,10 @@ void hub75_simulator_destroy(hub75_simulator *self)
     free(self);
 }
 
-const float *hub75_simulator_run(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
-                                 int64_t exposure_ns)
+/* Runs whole periods until the shutter has closed; with no `exposure_ns`, one. Returns the time
+ * that the light is measured against. */
+static double run_periods(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
+                          int64_t exposure_ns)
 {
     int64_t period = hub75_schedule_ns(&frame->schedule, frame->schedule.period);
     int64_t now = hub75_gpiochip_ns(&self->pins);
@@ -63,11 +80,39 @@ const float *hub75_simulator_run(hub75_simulator *self, const hub75_frame *frame
     hub75_exposure_open(&self->exposure, opens, closes);
     self->exposure.readout_ns = exposure_ns ? self->readout_ns : 0;
     do
-        hub75_waveform_period(self->ops, &self->wave, frame);
+        hub75_driver_period(&self->driver, frame);
     while (exposure_ns && hub75_gpiochip_ns(&self->pins) < closes + self->readout_ns);
-    self->ops->darken(&self->wave);
-    return hub75_exposure_develop(&self->exposure,
-                                  (double)(exposure_ns ? exposure_ns : period) * self->full_duty);
+    return (double)(exposure_ns ? exposure_ns : period) * self->full_duty;
+}
+
+/* The last row's pulse comes only with the next row, or with the way to dark. */
+static double run_plain(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
+                        int64_t exposure_ns)
+{
+    const double full_ns = run_periods(self, frame, start_ns, exposure_ns);
+    self->driver.ops->darken(&self->driver);
+    return full_ns;
+}
+
+/* A frame is seen only in the period after its upload. */
+static double run_spwm(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
+                       int64_t exposure_ns)
+{
+    hub75_exposure_open(&self->exposure, 0, 0);
+    self->exposure.readout_ns = 0;
+    hub75_spwm_period(&self->driver.spwm.sequence, frame, self->driver.spwm.timing.least_passes);
+    if (exposure_ns)
+        return run_periods(self, frame, start_ns, exposure_ns);
+    hub75_exposure_open(&self->exposure, 0, INT64_MAX);
+    return show_one_pass(self);
+}
+
+const float *hub75_simulator_run(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
+                                 int64_t exposure_ns)
+{
+    const bool spwm = self->driver.wall->protocol == HUB75_PANEL_SPWM;
+    return hub75_exposure_develop(
+        &self->exposure, (spwm ? run_spwm : run_plain)(self, frame, start_ns, exposure_ns));
 }
 
 void hub75_simulator_set_readout(hub75_simulator *self, int64_t readout_ns)

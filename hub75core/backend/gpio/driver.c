@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A wall's protocol on a GPIO block: frames go in, and stores to the pins come out. */
+#include "backend/gpio/driver.h"
+
+static const hub75_driver_ops *const drivers[HUB75_PANEL_PROTOCOLS] = {
+    [HUB75_PANEL_PLAIN] = &hub75_plain_driver,
+    [HUB75_PANEL_SPWM] = &hub75_spwm_driver,
+};
+
+bool hub75_driver_init(hub75_driver *driver, const hub75_driver_params *params,
+                       hub75_schedule *schedule, hub75_error *error)
+{
+    driver->wall = params->output->wall;
+    driver->ops = drivers[driver->wall->protocol];
+    return hub75_gpio_check_exist(params->chip->rp1, driver->wall->all_pins, error) &&
+           driver->ops->init(driver, params, schedule, error);
+}
+
+bool hub75_driver_init_recorded(hub75_driver *driver, const hub75_store_chip *chip,
+                                const hub75_output_params *params, hub75_gpiochip *pins,
+                                hub75_schedule *schedule, hub75_error *error)
+{
+    const hub75_driver_params nominal = {.chip = chip,
+                                         .output = params,
+                                         .tick_ps = chip->nominal_tick_ps,
+                                         .rest_share = HUB75_REST_SHARE,
+                                         .port = pins,
+                                         .recorded = true};
+    *pins = (hub75_gpiochip){.levels = params->wall->rest_levels, .tick_ps = nominal.tick_ps};
+    return hub75_driver_init(driver, &nominal, schedule, error);
+}
+
+bool hub75_driver_plan(const hub75_store_chip *chip, const hub75_output_params *params,
+                       hub75_schedule *schedule, hub75_error *error)
+{
+    hub75_driver driver;
+    hub75_gpiochip pins;
+    return hub75_driver_init_recorded(&driver, chip, params, &pins, schedule, error);
+}
