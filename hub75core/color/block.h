@@ -22,6 +22,13 @@ static inline int hub75_blocks_for(int width)
     return (width + HUB75_BLOCK - 1) / HUB75_BLOCK;
 }
 
+/* Before a loop whose rows and planes are all apart. */
+#ifdef __clang__
+#define HUB75_NO_OVERLAP
+#else
+#define HUB75_NO_OVERLAP _Pragma("GCC ivdep")
+#endif
+
 /* The functions below are parts of loops, for callers that are HUB75_VECTORISED. */
 
 HUB75_INLINE int32_t hub75_float_bits(float value)

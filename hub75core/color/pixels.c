@@ -2,13 +2,6 @@
 
 #include "color/pixels.h"
 
-/* Before a loop whose rows and planes are all apart. */
-#ifdef __clang__
-#define NO_OVERLAP
-#else
-#define NO_OVERLAP _Pragma("GCC ivdep")
-#endif
-
 HUB75_INLINE uint16_t *plane_of(const hub75_block *block, int channel)
 {
     return (uint16_t *)(channel < 3 ? block->codes + channel * HUB75_BLOCK : block->alpha);
@@ -31,7 +24,7 @@ HUB75_INLINE void write_packed(const hub75_packing *packing, const hub75_block *
     const uint16_t *planes[4];
     for (int sample = 0; sample < samples; sample++)
         planes[sample] = plane_of(block, packing->channel[sample]);
-    NO_OVERLAP
+    HUB75_NO_OVERLAP
     for (int x = 0; x < count; x++)
         for (int sample = 0; sample < samples; sample++)
             store(row, x * samples + sample, deep, planes[sample][x]);

@@ -32,10 +32,10 @@ struct hub75_fitter {
     int middle[2]; /* the size between the stages */
 
     hub75_reducer *reducer;
-    bool deep;
-    int top;            /* what the matrix gives for white */
+    bool fine; /* codes have FINE_STEPS to a step of the curve, and take 32 bits in place of 16 */
+    int top;   /* what the matrix gives for white */
     float matrix[3][3]; /* from reduced samples to R, G and B */
-    int32_t *rgb;       /* an even and an odd row of what the matrix gives: [row][colour][x] */
+    void *rgb;          /* an even and an odd row of what the matrix gives: [row][colour][x] */
 
     hub75_taps taps[2];
     bool halved; /* each LED shows exactly two by two pixels, which needs no taps and no ring */
@@ -62,7 +62,7 @@ static void make_matrix(hub75_fitter *fitter)
     };
     fitter->top = fitter->output == HUB75_OUTPUT_VERBATIM
                       ? 65535
-                      : HUB75_CURVE_STEPS * (fitter->deep ? FINE_STEPS : 1);
+                      : HUB75_CURVE_STEPS * (fitter->fine ? FINE_STEPS : 1);
     for (int i = 0; i < 3 && format->components[i].bits; i++) {
         int range = !format->limited_range ? full_code(format, i)
                     : format->yuv && i > 0 ? 224 << 8
@@ -124,7 +124,7 @@ static bool prepare(hub75_fitter *fitter)
             HUB75_MIN(fitter->spans[axis].from_size, 2 * fitter->spans[axis].to_size);
     fitter->reducer =
         hub75_reducer_create(&fitter->format, fitter->spans, fitter->middle, verbatim);
-    fitter->rgb = calloc((size_t)fitter->middle[0] * 3 * 2, sizeof *fitter->rgb);
+    fitter->rgb = calloc((size_t)fitter->middle[0] * 3 * 2, sizeof(uint32_t));
     return fitter->reducer && fitter->rgb &&
            (verbatim || (prepare_averaging(fitter) && prepare_recoder(fitter)));
 }
@@ -139,7 +139,7 @@ hub75_fitter *hub75_fitter_create(const hub75_source_format *format, const hub75
         fitter->canvas_size[params->orientation.transpose] = params->width;
         fitter->canvas_size[!params->orientation.transpose] = params->height;
         fitter->output = params->output;
-        fitter->deep = format->components[0].bits > 8;
+        fitter->fine = format->components[0].bits > 8 && params->output != HUB75_OUTPUT_VERBATIM;
         hub75_place(format->size, format->pixel_aspect, fitter->canvas_size, params->fit,
                     fitter->spans);
         make_matrix(fitter);
@@ -203,7 +203,7 @@ static bool use_directly(const hub75_fitter *fitter, const hub75_source *source,
     const hub75_source_format *format = &fitter->format;
     const hub75_component *components = format->components;
     const hub75_span *spans = fitter->spans;
-    if (format->yuv || format->limited_range || fitter->deep || hub75_fitter_resamples(fitter) ||
+    if (format->yuv || format->limited_range || fitter->fine || hub75_fitter_resamples(fitter) ||
         spans[0].to_size != fitter->canvas_size[0] || spans[1].to_size != fitter->canvas_size[1])
         return false;
     *picture =
@@ -227,9 +227,52 @@ HUB75_INLINE int32_t round_code(float value, int top)
     return hub75_clamp((int32_t)(value + 0.5F), 0, top);
 }
 
-static int32_t *rgb_row(const hub75_fitter *fitter, int y, int colour)
+HUB75_INLINE void *rgb_row(bool fine, const hub75_fitter *fitter, int y, int colour)
 {
-    return fitter->rgb + (ptrdiff_t)(y % 2 * 3 + colour) * fitter->middle[0];
+    return (char *)fitter->rgb +
+           (ptrdiff_t)(y % 2 * 3 + colour) * fitter->middle[0] * (fine ? 4 : 2);
+}
+
+HUB75_INLINE void put_code(bool fine, void *row, ptrdiff_t x, int32_t code)
+{
+    if (fine)
+        ((uint32_t *)row)[x] = code;
+    else
+        ((uint16_t *)row)[x] = (uint16_t)code;
+}
+
+HUB75_INLINE void apply_matrix(bool fine, const hub75_fitter *fitter, const int16_t *const rows[3],
+                               int y)
+{
+    const ptrdiff_t width = fitter->middle[0];
+    const int top = fitter->top;
+    const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&fitter->format, 0);
+    float m[3][3];
+    memcpy(m, fitter->matrix, sizeof m);
+    if (fitter->format.yuv && rows[1]) {
+        const int16_t *luma = rows[0], *cb = rows[1], *cr = rows[2];
+        void *rgb = rgb_row(fine, fitter, y, 0);
+        /* The bias of a sum is also the zero of chroma. */
+        HUB75_NO_OVERLAP
+        for (ptrdiff_t x = 0; x < width; x++) {
+            const float grey = (float)(luma[x] + first_bias) * m[0][0], u = cb[x], v = cr[x];
+            put_code(fine, rgb, x, round_code(grey + v * m[0][2], top));
+            put_code(fine, rgb, width + x, round_code(grey + u * m[1][1] + v * m[1][2], top));
+            put_code(fine, rgb, 2 * width + x, round_code(grey + u * m[2][1], top));
+        }
+        return;
+    }
+    for (int colour = 0; colour < 3; colour++) {
+        const int16_t *row = rows[colour] ? rows[colour] : rows[0];
+        void *out = rgb_row(fine, fitter, y, colour);
+        /* For 8-bit codes of full range, the factor is a sixteenth and nothing overflows. */
+        if (top == HUB75_CURVE_STEPS && !fitter->format.limited_range)
+            for (ptrdiff_t x = 0; x < width; x++)
+                put_code(fine, out, x, (uint16_t)(row[x] + HUB75_SUM_BIAS + 8) >> 4);
+        else
+            for (ptrdiff_t x = 0; x < width; x++)
+                put_code(fine, out, x, round_code((float)(row[x] + first_bias) * m[0][0], top));
+    }
 }
 
 /* Fills `rgb` with row `y` of the reduced picture. Returns its alpha, if that is kept. */
@@ -238,43 +281,17 @@ HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub7
 {
     const int16_t *rows[4] = {0};
     hub75_reducer_row(fitter->reducer, source, y, rows);
-    const ptrdiff_t width = fitter->middle[0];
-    const int top = fitter->top;
-    const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&fitter->format, 0);
-    int32_t *restrict rgb = rgb_row(fitter, y, 0);
-    float m[3][3];
-    memcpy(m, fitter->matrix, sizeof m);
-    if (fitter->format.yuv && rows[1]) {
-        const int16_t *luma = rows[0], *cb = rows[1], *cr = rows[2];
-        /* The bias of a sum is also the zero of chroma. */
-        for (ptrdiff_t x = 0; x < width; x++) {
-            const float grey = (float)(luma[x] + first_bias) * m[0][0], u = cb[x], v = cr[x];
-            rgb[x] = round_code(grey + v * m[0][2], top);
-            rgb[width + x] = round_code(grey + u * m[1][1] + v * m[1][2], top);
-            rgb[2 * width + x] = round_code(grey + u * m[2][1], top);
-        }
-    } else {
-        for (int colour = 0; colour < 3; colour++) {
-            const int16_t *row = rows[colour] ? rows[colour] : rows[0];
-            int32_t *restrict out = rgb + colour * width;
-            /* For 8-bit codes of full range, the factor is a power of two and nothing overflows. */
-            if (top == HUB75_CURVE_STEPS && !fitter->format.limited_range)
-                for (ptrdiff_t x = 0; x < width; x++)
-                    out[x] = (row[x] + HUB75_SUM_BIAS + 8) >> 4;
-            else
-                for (ptrdiff_t x = 0; x < width; x++)
-                    out[x] = round_code((float)(row[x] + first_bias) * m[0][0], top);
-        }
-    }
+    if (fitter->fine)
+        apply_matrix(true, fitter, rows, y);
+    else
+        apply_matrix(false, fitter, rows, y);
     return rows[HUB75_ALPHA];
 }
 
-HUB75_INLINE float look_up(bool fine, const float *curve, uint32_t code)
+HUB75_INLINE float interpolate(const float *curve, uint32_t fine_code)
 {
-    if (!fine)
-        return curve[code];
-    const float *near = curve + code / FINE_STEPS;
-    return near[0] + (near[1] - near[0]) * (float)(code % FINE_STEPS) * (1.0F / FINE_STEPS);
+    const float *near = curve + fine_code / FINE_STEPS;
+    return near[0] + (near[1] - near[0]) * (float)(fine_code % FINE_STEPS) * (1.0F / FINE_STEPS);
 }
 
 static float *ring_row(const hub75_fitter *fitter, int y, int colour)
@@ -286,12 +303,16 @@ HUB75_VECTORISED static void fill_ring_row(hub75_fitter *fitter, const hub75_sou
                                            const hub75_curve *curve, int y)
 {
     make_rgb(fitter, source, y);
-    const bool deep = fitter->deep;
-    for (int colour = 0; colour < 3; colour++) {
-        const int32_t *codes = rgb_row(fitter, y, colour);
+    for (int colour = 0, width = fitter->middle[0]; colour < 3; colour++) {
+        const uint32_t *fine_codes = rgb_row(true, fitter, y, colour);
+        const uint16_t *codes = rgb_row(false, fitter, y, colour);
         float *restrict light = ring_row(fitter, y, colour);
-        for (int x = 0, width = fitter->middle[0]; x < width; x++)
-            light[x] = look_up(deep, curve->light[colour], codes[x]);
+        if (fitter->fine)
+            for (int x = 0; x < width; x++)
+                light[x] = interpolate(curve->light[colour], fine_codes[x]);
+        else
+            for (int x = 0; x < width; x++)
+                light[x] = curve->light[colour][codes[x]];
     }
 }
 
@@ -302,27 +323,32 @@ static uint16_t *canvas_row(const hub75_fitter *fitter, int y, int colour)
            ((size_t)(fitter->spans[1].to + y) * 3 + colour) * fitter->canvas_size[0];
 }
 
-HUB75_INLINE float sum_square(bool fine, const float *curve, const int32_t *above,
-                              const int32_t *below)
+/* The light of two neighbouring codes. Loads are the bottleneck here, so one fetches both. */
+HUB75_INLINE float sum_pair(const float *curve, const uint16_t *codes)
 {
-    return look_up(fine, curve, above[0]) + look_up(fine, curve, above[1]) +
-           look_up(fine, curve, below[0]) + look_up(fine, curve, below[1]);
+    uint32_t both;
+    memcpy(&both, codes, sizeof both);
+    return curve[both & 0xFFFF] + curve[both >> 16];
 }
 
 /* Makes row `y` of the picture from both rows of `rgb`. All large video comes this way. */
 HUB75_VECTORISED static void average_squares(hub75_fitter *fitter, const float *curve, int y,
                                              int colour)
 {
-    const int32_t *above = rgb_row(fitter, 0, colour), *below = rgb_row(fitter, 1, colour);
     const ptrdiff_t width = fitter->spans[0].to_size;
     float *sums = fitter->sums;
-    if (fitter->deep) {
+    if (fitter->fine) {
+        const uint32_t *above = rgb_row(true, fitter, 0, colour),
+                       *below = rgb_row(true, fitter, 1, colour);
         for (ptrdiff_t x = 0; x < width; x++)
-            sums[x] = sum_square(true, curve, above + 2 * x, below + 2 * x);
+            sums[x] = interpolate(curve, above[2 * x]) + interpolate(curve, above[2 * x + 1]) +
+                      interpolate(curve, below[2 * x]) + interpolate(curve, below[2 * x + 1]);
     } else {
+        const uint16_t *above = rgb_row(false, fitter, 0, colour),
+                       *below = rgb_row(false, fitter, 1, colour);
 #pragma GCC unroll 4
         for (ptrdiff_t x = 0; x < width; x++) {
-            sums[x] = sum_square(false, curve, above + 2 * x, below + 2 * x);
+            sums[x] = sum_pair(curve, above + 2 * x) + sum_pair(curve, below + 2 * x);
             __asm__("" : "+r"(sums)); /* Vectors built from single look-ups would be slower. */
         }
     }
@@ -407,7 +433,7 @@ HUB75_VECTORISED static void store_light(hub75_fitter *fitter, const hub75_curve
             for (int x = start; x < end; x++) {
                 const float fine =
                     (float)codes[x - corner] * (HUB75_CURVE_STEPS * FINE_STEPS / 65535.0F);
-                const float light = look_up(true, curve->light[colour], (int32_t)(fine + 0.5F));
+                const float light = interpolate(curve->light[colour], (int32_t)(fine + 0.5F));
                 out[x] = (uint16_t)(int32_t)(light * 65535 + 0.5F);
             }
         }
@@ -435,7 +461,7 @@ HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_sou
                                            hub75_block *restrict block)
 {
     const int16_t *alpha = make_rgb(fitter, source, y);
-    const int32_t *rgb = rgb_row(fitter, y, 0);
+    const uint16_t *rgb = rgb_row(false, fitter, y, 0);
     const ptrdiff_t width = fitter->middle[0];
     const int opaque = alpha ? full_code(&fitter->format, HUB75_ALPHA) : 1;
     const float per_alpha = 65535 / (float)opaque;
@@ -443,7 +469,7 @@ HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_sou
         const ptrdiff_t count = HUB75_MIN(width - start, HUB75_BLOCK);
         for (ptrdiff_t colour = 0; colour < 3; colour++)
             for (ptrdiff_t x = 0; x < count; x++)
-                block->codes[colour * HUB75_BLOCK + x] = (uint16_t)rgb[colour * width + start + x];
+                block->codes[colour * HUB75_BLOCK + x] = rgb[colour * width + start + x];
         memset(block->alpha, 0xFF, sizeof block->alpha);
         for (ptrdiff_t x = 0; alpha && x < count; x++)
             block->alpha[x] = (uint16_t)round_code(

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from color.formulas import FROM_2020, LUMINANCE_2020, bt2390, from_hlg, from_pq, to_pq
-from color.harness import Chain, Gst, ffmpeg, through
+from color.harness import Chain, Gst, ffmpeg, flat, through
 from support import launch, run, to_light
+from support.pins import scope, show
 
 PQ, HLG = "colorimetry=1:1:14:7", "colorimetry=1:1:15:7"  # full-range RGB, BT.2020
 WIDTH, HEIGHT = 128, 32
@@ -134,16 +135,36 @@ def test_in_colours_only_the_strongest_channel_agrees_with_ffmpeg(tmp_path):
     assert (ours - theirs).min() > -0.002
 
 
-def test_an_hdr10_file_plays_straight_from_decodebin(tmp_path):
+@pytest.fixture(scope="module")
+def hdr10_file(tmp_path_factory):
+    """A grey of 300 cd/m2 that was mastered for 4000, and the light that it should give."""
+    folder = tmp_path_factory.mktemp("hdr10")
     planes, coded = yuv10(np.full((HEIGHT, WIDTH, 3), to_pq(300 / 203)))
-    planes.tofile(tmp_path / "in.raw")
+    planes.tofile(folder / "in.raw")
     run("ffmpeg", "-v", "error", "-f", "rawvideo", "-pix_fmt", "yuv444p10le", "-s",
         f"{WIDTH}x{HEIGHT}", "-i", "in.raw", "-pix_fmt", "yuv420p10le", "-c:v", "libx265",
         "-vf", "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc",
         "-color_primaries", "bt2020", "-color_trc", "smpte2084", "-colorspace", "bt2020nc",
         "-x265-params", "lossless=1:pools=none:log-level=error:master-display=G(13250,34500)"
-        "B(7500,3000)R(34000,16000)WP(15635,16450)L(40000000,50)", "hdr.mp4", cwd=tmp_path)
-    launch("filesrc location=hdr.mp4 ! decodebin ! hub75tonemap ! filesink location=out.raw",
+        "B(7500,3000)R(34000,16000)WP(15635,16450)L(40000000,50)", "hdr.mp4", cwd=folder)
+    return folder / "hdr.mp4", mapped(from_pq(coded), 4000)[0, 0, 0]
+
+
+def test_an_hdr10_file_plays_straight_from_decodebin(hdr10_file, tmp_path):
+    clip, wanted = hdr10_file
+    launch(f"filesrc location={clip} ! decodebin ! hub75tonemap ! filesink location=out.raw",
            cwd=tmp_path)
     red = np.fromfile(tmp_path / "out.raw", "<u2")[0]
-    assert to_light(red / 65535) == pytest.approx(mapped(from_pq(coded), 4000)[0, 0, 0], abs=0.001)
+    assert to_light(red / 65535) == pytest.approx(wanted, abs=0.001)
+
+
+@pytest.mark.parametrize("filters", ["", "hub75tonemap ! "])
+def test_playbin_shows_an_hdr10_file_tone_mapped_once(hdr10_file, filters, tmp_path):
+    clip, wanted = hdr10_file
+    wall = dict(rows=16, cols=32, row_visits=1, bit_depth=12, dither="none", fit="stretch")
+    white = show(tmp_path, flat(255), **wall).light.max()
+    words = " ".join(f"{name.replace('_', '-')}={value}" for name, value in wall.items())
+    run("gst-launch-1.0", "playbin", f"uri={clip.as_uri()}",
+        f"video-sink={filters}hub75sink {words} capture={tmp_path}/film.vcd")
+    light = scope(tmp_path / "film.vcd", rows=16, cols=32).light / white
+    assert np.abs(light - wanted).max() < 0.001
