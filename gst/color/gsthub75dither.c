@@ -49,7 +49,7 @@ struct _GstHub75Dither {
   Settings taken;
   gboolean warned;
   hub75_ditherer *ditherer;
-  GBytes *curve; /* with `white`, the levels that the ditherer has */
+  GBytes *curve; /* this and `white` are what the ditherer's levels were made from */
   gdouble white;
 };
 
@@ -108,7 +108,7 @@ before_transform (GstBaseTransform *base, GstBuffer *buffer)
   GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
       ("hub75dither has no levels to dither to, and changes nothing. "
        "Set bits, or put hub75sink after it."),
-      ("nothing downstream answered the wall query"));
+      ("no element downstream told its levels"));
 }
 
 static GBytes *

@@ -42,12 +42,12 @@ struct _GstHub75Tonemap {
   gboolean params_changed;
   gchar *lut_path, *lut_data; /* at most one is set */
   gboolean started;
-  gboolean lut_changed; /* `next_lut`, even if NULL, waits to take over */
+  gboolean lut_changed; /* `next_lut` replaces `lut` at the next frame, even if it is NULL */
   hub75_lut *next_lut;
 
   /* Guarded by the stream lock. */
   hub75_tone_params taken;
-  gboolean knows_params; /* whether `tonemap` is up to date */
+  gboolean params_applied; /* whether `tonemap` is up to date */
   gboolean changes_light;
   gint blocks;
   hub75_tonemap *tonemap;
@@ -106,7 +106,7 @@ load_lut (GstHub75Tonemap *self, hub75_error *error)
   GST_INFO_OBJECT (self, "table: %s", path ? path : data ? "lut-data" : "none");
   GST_OBJECT_LOCK (self);
   hub75_lut *unused = lut;
-  /* Unless another thread has asked for another table meanwhile. */
+  /* The table is dropped if another thread has asked for a different one meanwhile. */
   if (g_strcmp0 (path, self->lut_path) == 0 && g_strcmp0 (data, self->lut_data) == 0) {
     unused = self->next_lut;
     self->next_lut = lut;
@@ -174,7 +174,7 @@ take_settings (GstHub75ColorFilter *filter)
   hub75_lut *unused = NULL;
   GST_OBJECT_LOCK (self);
   self->taken = self->params;
-  self->knows_params &= !self->params_changed;
+  self->params_applied &= !self->params_changed;
   if (self->lut_changed) {
     unused = self->lut;
     self->lut = g_steal_pointer (&self->next_lut);
@@ -193,11 +193,11 @@ begin_frame (GstHub75ColorFilter *filter, GstVideoFrame *out, hub75_error *error
   if (!self->tonemap) {
     self->tonemap = g_new (hub75_tonemap, 1);
     hub75_tonemap_set_source (self->tonemap, source);
-    self->knows_params = FALSE;
+    self->params_applied = FALSE;
   }
-  if (!self->knows_params)
+  if (!self->params_applied)
     hub75_tonemap_set_params (self->tonemap, &self->taken);
-  self->knows_params = TRUE;
+  self->params_applied = TRUE;
   self->changes_light = !hub75_tone_is_neutral (source, &self->taken);
   self->blocks = hub75_blocks_for (out->info.width);
   return TRUE;

@@ -402,8 +402,8 @@ toy_runner_collect (ToyRunner *self, guint slot, GstVideoFrame *picture)
 void
 toy_prefer_wall (GstPad *srcpad, GstStructure *video)
 {
-  GstHub75WallLevels wall;
-  if (!gst_hub75_query_levels (srcpad, &wall))
+  GstHub75WallSize wall;
+  if (!gst_hub75_query_wall_size (srcpad, &wall))
     wall.width = wall.height = DEFAULT_SIDE;
   gst_structure_fixate_field_nearest_int (video, "width", wall.width);
   gst_structure_fixate_field_nearest_int (video, "height", wall.height);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* How an element asks the hub75sink or hub75preview downstream about its wall. */
+/* How an element asks the sink or preview downstream about its LEDs. */
 #include "video/wallquery.h"
 
 #include <gst/video/video.h>
@@ -12,15 +12,15 @@ gst_hub75_query_wall (GstPad *srcpad)
   if (!gst_pad_peer_query (srcpad, query))
     return NULL;
   const GstStructure *answer = gst_query_get_structure (query);
-  return gst_structure_has_field (answer, "wall") ? gst_structure_copy (answer) : NULL;
+  return gst_structure_has_field (answer, "width") ? gst_structure_copy (answer) : NULL;
 }
 
 gboolean
-gst_hub75_query_levels (GstPad *srcpad, GstHub75WallLevels *levels)
+gst_hub75_query_wall_size (GstPad *srcpad, GstHub75WallSize *size)
 {
   g_autoptr (GstStructure) answer = gst_hub75_query_wall (srcpad);
-  return answer && gst_structure_get (answer, "width", G_TYPE_INT, &levels->width, "height",
-                       G_TYPE_INT, &levels->height, "white", G_TYPE_DOUBLE, &levels->white, NULL);
+  return answer && gst_structure_get (answer, "width", G_TYPE_INT, &size->width, "height",
+                       G_TYPE_INT, &size->height, NULL);
 }
 
 static void

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* How an element asks the hub75sink or hub75preview downstream about its wall. */
+/* How an element asks the sink or preview downstream about its LEDs. */
 #pragma once
 
 #include <gst/gst.h>
@@ -13,16 +13,15 @@
 
 typedef struct {
   gint width, height;
-  /* An LED shows whole levels, and white is level `white`, which need not be whole. */
-  gdouble white;
-} GstHub75WallLevels;
+} GstHub75WallSize;
 
-/* The levels at the brightness now in force; FALSE if no wall is downstream. */
-gboolean gst_hub75_query_levels (GstPad *srcpad, GstHub75WallLevels *levels);
+/* FALSE if none of our sinks is downstream. */
+gboolean gst_hub75_query_wall_size (GstPad *srcpad, GstHub75WallSize *size);
 
-/* The answer's structure, or NULL if no wall is downstream. Besides the levels it has "curve"
- * (GBytes: the hub75_curve by which the wall turns codes into light) and "wall" (GBytes that
- * hold the hub75_wall itself). Cheap enough to ask for every frame. */
+/* The answer's structure, or NULL if none of our sinks is downstream. It is cheap enough to ask for
+ * every frame. A sink with a fixed size gives "width", "height", "fit" and "turned". HUB75 walls
+ * add "white" (the level of white at the present brightness, which need not be whole), "curve"
+ * (GBytes: the hub75_curve that turns codes into light) and "wall" (GBytes: a hub75_wall). */
 GstStructure *gst_hub75_query_wall (GstPad *srcpad);
 
 void gst_hub75_mark_dithered (GstBuffer *buffer);

@@ -63,8 +63,8 @@ frame_time (const GstHub75TestSrc *self, guint64 frames)
 static GstCaps *
 gst_hub75_test_src_fixate (GstBaseSrc *base, GstCaps *caps)
 {
-  GstHub75WallLevels wall = {DEFAULT_SIDE, DEFAULT_SIDE};
-  gst_hub75_query_levels (GST_BASE_SRC_PAD (base), &wall);
+  GstHub75WallSize wall = {DEFAULT_SIDE, DEFAULT_SIDE};
+  gst_hub75_query_wall_size (GST_BASE_SRC_PAD (base), &wall);
   caps = gst_caps_make_writable (gst_caps_truncate (caps));
   GstStructure *structure = gst_caps_get_structure (caps, 0);
   gst_structure_fixate_field_nearest_int (structure, "width", wall.width);
@@ -162,7 +162,8 @@ gst_hub75_test_src_fill (GstPushSrc *source, GstBuffer *buffer)
     return GST_FLOW_ERROR;
   }
   g_autoptr (GstStructure) answer = gst_hub75_query_wall (GST_BASE_SRC_PAD (self));
-  GBytes *wall = answer ? g_value_get_boxed (gst_structure_get_value (answer, "wall")) : NULL;
+  const GValue *field = answer ? gst_structure_get_value (answer, "wall") : NULL;
+  GBytes *wall = field ? g_value_get_boxed (field) : NULL;
   GstHub75Sheet sheet = {frame.data[0], self->info.width, self->info.height,
       GST_VIDEO_FRAME_PLANE_STRIDE (&frame, 0), wall ? g_bytes_get_data (wall, NULL) : NULL};
   GST_OBJECT_LOCK (self);

@@ -11,7 +11,7 @@
 #define HUB75_BLOCK 64
 #define HUB75_BLOCK_VALUES (3 * HUB75_BLOCK)
 
-/* Coded values, 0 to 65535. Those past the end of a row are left over, and are worked on too. */
+/* Coded values, 0 to 65535. Values past the end of a row are stale, and are worked on too. */
 typedef struct hub75_block {
     uint16_t codes[HUB75_BLOCK_VALUES]; /* all the reds, then the greens, then the blues */
     uint16_t alpha[HUB75_BLOCK];
@@ -38,7 +38,7 @@ HUB75_INLINE int32_t hub75_float_bits(float value)
     return bits;
 }
 
-/* In two steps: of HUB75_CLAMP, gcc makes masks and blends where a minimum and a maximum do. */
+/* Written in two steps, this becomes a minimum and a maximum. HUB75_CLAMP gives slower code. */
 HUB75_INLINE int32_t hub75_clamp(int32_t value, int32_t low, int32_t high)
 {
     value = HUB75_MAX(value, low);

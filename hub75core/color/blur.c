@@ -8,9 +8,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* The number of values that are kept for a block: its colours and its alpha. */
 enum {
     VALUES = HUB75_BLOCK_VALUES + HUB75_BLOCK
-}; /* kept for a block */
+};
 
 struct hub75_blur {
     int width, height;

@@ -21,8 +21,8 @@ typedef struct reader {
     hub75_error *error;
     locale_t locale;
     int line;
-    const char *start, *at; /* of and in the line */
-    int rows;               /* of numbers, so far */
+    const char *start, *at; /* the start of the line, and the place in it */
+    int rows;               /* rows of numbers that have been read */
     bool has_domain;
     double domain[2][3];
 } reader;
@@ -34,7 +34,7 @@ __attribute__((format(printf, 2, 3))) static bool refuse(const reader *in, const
     va_start(args, format);
     vsnprintf(problem, sizeof problem, format, args);
     va_end(args);
-    /* Only ASCII, because the cut could split a character. */
+    /* Only ASCII is quoted, because shortening the line could split a character. */
     size_t length = 0;
     for (const char *c = in->start; *c && *c != '\n' && length < sizeof quoted - 1; c++)
         quoted[length++] = (char)(*c == '\t' ? ' ' : *c >= ' ' && *c <= '~' ? *c : '?');

@@ -29,7 +29,7 @@ struct hub75_ditherer {
     uint16_t bayer[SIDE * SIDE];
     uint16_t *carried; /* temporal: each value's light that is not yet shown, in levels / ONE */
     colours *levels;   /* error diffusion: the row in hand */
-    colours *errors;   /* ... and what it owes the next, with a spare entry at each end */
+    colours *errors;   /* errors for the next row, with a spare entry at each end */
 };
 
 static void init_bayer(uint16_t *mask)
@@ -73,8 +73,8 @@ void hub75_ditherer_destroy(hub75_ditherer *ditherer)
     free(ditherer);
 }
 
-/* The ends of the curve need not be whole levels, and no code lies beyond them. They stand for
- * the nearest whole ones, so the first and last intervals are a little longer or shorter. */
+/* The darkest and brightest codes need not give whole levels, and no code lies beyond them. They
+ * count as the nearest whole levels, so the first and last intervals differ a little in length. */
 static void set_colour_levels(const float *light, double white, int32_t *level_of_step,
                               uint16_t *code_of_level)
 {
@@ -112,8 +112,8 @@ void hub75_ditherer_set_levels(hub75_ditherer *ditherer, const hub75_curve *curv
                           ditherer->code_of_level[colour]);
 }
 
-/* Half a tile away from the sink's use of the same noise. Where the sink dithers again, equal
- * thresholds would favour the very pixels that went up here, and add light. */
+/* The mask is shifted by half a tile from the sink's. If the sink dithered again with the same
+ * thresholds, it would raise the very pixels that were raised here, and add light. */
 static const uint16_t *mask_row(const uint16_t *mask, int y)
 {
     return mask + (y + SIDE / 2) % SIDE * SIDE;
@@ -160,7 +160,7 @@ HUB75_INLINE void to_codes(const hub75_ditherer *ditherer, const uint16_t *whole
                       HUB75_BLOCK, ditherer->code_of_level[colour], sizeof *whole, sizeof *whole);
 }
 
-/* Draws a threshold (below ONE) towards a half. */
+/* Lower strength moves a threshold, which is below ONE, towards a half. */
 HUB75_INLINE int32_t weaken(int32_t threshold, int32_t strength)
 {
     return (ONE - strength) / 2 + (threshold * strength >> FRACTION_BITS);
@@ -198,8 +198,8 @@ HUB75_VECTORISED static void carry_forward(hub75_ditherer *ditherer, hub75_block
     }
 }
 
-/* Gives the top row the errors that more rows of the same above it would have left. Starting from
- * none, a dim picture's first rows would be black, and a small wall visibly too dark. */
+/* Gives the top row the errors that copies of it above the picture would have left. Without
+ * them, a dim picture's first rows would be black, and a small wall visibly too dark. */
 static void seed_errors(hub75_ditherer *ditherer)
 {
     const uint16_t *noise = hub75_blue_noise();

@@ -37,8 +37,8 @@ typedef struct hub75_tone_params {
 typedef struct hub75_tonemap {
     hub75_tone_source source;
     float light[HUB75_TONE_STEPS + 1];
-    float weights[3];           /* HLG: scene light to the input of ... */
-    hub75_light_table hlg_gain; /* ... the factor that makes it display light */
+    float weights[3];           /* HLG: scene light to scaled luminance */
+    hub75_light_table hlg_gain; /* HLG: luminance to the factor that gives display light */
     float matrix[3][3];         /* primaries, exposure and saturation */
     hub75_light_table codes;    /* contrast, the curve and sRGB */
 } hub75_tonemap;

@@ -5,13 +5,12 @@
 
 #include "base/util.h"
 #include "color/pixels.h"
-#include "fit/reducer.h"
+#include "fit/rgbreader.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define WEIGHT_TOTAL (1 << HUB75_WEIGHT_BITS)
-#define FINE_STEPS 256 /* to a step of the curve, for video of more than 8 bits */
 
 /* Where codes are wanted at the canvas's size, the sRGB curve takes them to light for averaging,
  * and back. For HDR that is not its true light, but it is near enough for an average. */
@@ -30,12 +29,7 @@ struct hub75_fitter {
     int canvas_size[2]; /* along the picture's axes */
     hub75_span spans[2];
     int middle[2]; /* the size between the stages */
-
-    hub75_reducer *reducer;
-    bool fine; /* codes have FINE_STEPS to a step of the curve, and take 32 bits in place of 16 */
-    int top;   /* what the matrix gives for white */
-    float matrix[3][3]; /* from reduced samples to R, G and B */
-    void *rgb;          /* an even and an odd row of what the matrix gives: [row][colour][x] */
+    hub75_rgb_reader rgb;
 
     hub75_taps taps[2];
     bool halved; /* each LED shows exactly two by two pixels, which needs no taps and no ring */
@@ -44,35 +38,6 @@ struct hub75_fitter {
     uint16_t *canvas; /* [y][colour][x]; its bars stay black */
     recoder *recoder;
 };
-
-/* The highest code of a component, scaled to 16 bits. */
-static int full_code(const hub75_source_format *format, int index)
-{
-    return 0xFFFF & 0xFFFF << (16 - format->components[index].bits);
-}
-
-static void make_matrix(hub75_fitter *fitter)
-{
-    const hub75_source_format *format = &fitter->format;
-    const double kr = format->kr, kb = format->kb, kg = 1 - kr - kb;
-    const double from_yuv[3][3] = {
-        {1, 0, 2 * (1 - kr)},
-        {1, -2 * kb * (1 - kb) / kg, -2 * kr * (1 - kr) / kg},
-        {1, 2 * (1 - kb), 0},
-    };
-    fitter->top = fitter->output == HUB75_OUTPUT_VERBATIM
-                      ? 65535
-                      : HUB75_CURVE_STEPS * (fitter->fine ? FINE_STEPS : 1);
-    for (int i = 0; i < 3 && format->components[i].bits; i++) {
-        int range = !format->limited_range ? full_code(format, i)
-                    : format->yuv && i > 0 ? 224 << 8
-                                           : 219 << 8;
-        for (int colour = 0; colour < 3; colour++) {
-            double share = format->yuv ? from_yuv[colour][i] : colour == i;
-            fitter->matrix[colour][i] = (float)(share * fitter->top / range);
-        }
-    }
-}
 
 static bool prepare_averaging(hub75_fitter *fitter)
 {
@@ -122,10 +87,8 @@ static bool prepare(hub75_fitter *fitter)
     for (int axis = 0; axis < 2; axis++)
         fitter->middle[axis] =
             HUB75_MIN(fitter->spans[axis].from_size, 2 * fitter->spans[axis].to_size);
-    fitter->reducer =
-        hub75_reducer_create(&fitter->format, fitter->spans, fitter->middle, verbatim);
-    fitter->rgb = calloc((size_t)fitter->middle[0] * 3 * 2, sizeof(uint32_t));
-    return fitter->reducer && fitter->rgb &&
+    return hub75_rgb_reader_init(&fitter->rgb, &fitter->format, fitter->spans, fitter->middle,
+                                 verbatim) &&
            (verbatim || (prepare_averaging(fitter) && prepare_recoder(fitter)));
 }
 
@@ -139,10 +102,8 @@ hub75_fitter *hub75_fitter_create(const hub75_source_format *format, const hub75
         fitter->canvas_size[params->orientation.transpose] = params->width;
         fitter->canvas_size[!params->orientation.transpose] = params->height;
         fitter->output = params->output;
-        fitter->fine = format->components[0].bits > 8 && params->output != HUB75_OUTPUT_VERBATIM;
         hub75_place(format->size, format->pixel_aspect, fitter->canvas_size, params->fit,
                     fitter->spans);
-        make_matrix(fitter);
         if (prepare(fitter))
             return fitter;
     }
@@ -155,12 +116,11 @@ void hub75_fitter_destroy(hub75_fitter *fitter)
 {
     if (!fitter)
         return;
-    hub75_reducer_destroy(fitter->reducer);
+    hub75_rgb_reader_finish(&fitter->rgb);
     hub75_taps_finish(&fitter->taps[0]);
     hub75_taps_finish(&fitter->taps[1]);
     free(fitter->ring);
     free(fitter->sums);
-    free(fitter->rgb);
     free(fitter->recoder);
     free(fitter->canvas);
     free(fitter);
@@ -203,8 +163,9 @@ static bool use_directly(const hub75_fitter *fitter, const hub75_source *source,
     const hub75_source_format *format = &fitter->format;
     const hub75_component *components = format->components;
     const hub75_span *spans = fitter->spans;
-    if (format->yuv || format->limited_range || fitter->fine || hub75_fitter_resamples(fitter) ||
-        spans[0].to_size != fitter->canvas_size[0] || spans[1].to_size != fitter->canvas_size[1])
+    if (format->yuv || format->limited_range || fitter->rgb.fine ||
+        hub75_fitter_resamples(fitter) || spans[0].to_size != fitter->canvas_size[0] ||
+        spans[1].to_size != fitter->canvas_size[1])
         return false;
     *picture =
         (hub75_picture){.pixel_stride = components[0].step, .row_stride = source->strides[0]};
@@ -221,77 +182,11 @@ static bool use_directly(const hub75_fitter *fitter, const hub75_source *source,
                      picture->row_stride, spans[0].to_size, spans[1].to_size);
 }
 
-/* Clamped as an integer, which vectorises without fast-math. */
-HUB75_INLINE int32_t round_code(float value, int top)
-{
-    return hub75_clamp((int32_t)(value + 0.5F), 0, top);
-}
-
-HUB75_INLINE void *rgb_row(bool fine, const hub75_fitter *fitter, int y, int colour)
-{
-    return (char *)fitter->rgb +
-           (ptrdiff_t)(y % 2 * 3 + colour) * fitter->middle[0] * (fine ? 4 : 2);
-}
-
-HUB75_INLINE void put_code(bool fine, void *row, ptrdiff_t x, int32_t code)
-{
-    if (fine)
-        ((uint32_t *)row)[x] = code;
-    else
-        ((uint16_t *)row)[x] = (uint16_t)code;
-}
-
-HUB75_INLINE void apply_matrix(bool fine, const hub75_fitter *fitter, const int16_t *const rows[3],
-                               int y)
-{
-    const ptrdiff_t width = fitter->middle[0];
-    const int top = fitter->top;
-    const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&fitter->format, 0);
-    float m[3][3];
-    memcpy(m, fitter->matrix, sizeof m);
-    if (fitter->format.yuv && rows[1]) {
-        const int16_t *luma = rows[0], *cb = rows[1], *cr = rows[2];
-        void *rgb = rgb_row(fine, fitter, y, 0);
-        /* The bias of a sum is also the zero of chroma. */
-        HUB75_NO_OVERLAP
-        for (ptrdiff_t x = 0; x < width; x++) {
-            const float grey = (float)(luma[x] + first_bias) * m[0][0], u = cb[x], v = cr[x];
-            put_code(fine, rgb, x, round_code(grey + v * m[0][2], top));
-            put_code(fine, rgb, width + x, round_code(grey + u * m[1][1] + v * m[1][2], top));
-            put_code(fine, rgb, 2 * width + x, round_code(grey + u * m[2][1], top));
-        }
-        return;
-    }
-    for (int colour = 0; colour < 3; colour++) {
-        const int16_t *row = rows[colour] ? rows[colour] : rows[0];
-        void *out = rgb_row(fine, fitter, y, colour);
-        /* For 8-bit codes of full range, the factor is a sixteenth and nothing overflows. */
-        if (top == HUB75_CURVE_STEPS && !fitter->format.limited_range)
-            for (ptrdiff_t x = 0; x < width; x++)
-                put_code(fine, out, x, (uint16_t)(row[x] + HUB75_SUM_BIAS + 8) >> 4);
-        else
-            for (ptrdiff_t x = 0; x < width; x++)
-                put_code(fine, out, x, round_code((float)(row[x] + first_bias) * m[0][0], top));
-    }
-}
-
-/* Fills `rgb` with row `y` of the reduced picture. Returns its alpha, if that is kept. */
-HUB75_VECTORISED static const int16_t *make_rgb(hub75_fitter *fitter, const hub75_source *source,
-                                                int y)
-{
-    const int16_t *rows[4] = {0};
-    hub75_reducer_row(fitter->reducer, source, y, rows);
-    if (fitter->fine)
-        apply_matrix(true, fitter, rows, y);
-    else
-        apply_matrix(false, fitter, rows, y);
-    return rows[HUB75_ALPHA];
-}
-
 HUB75_INLINE float interpolate(const float *curve, uint32_t fine_code)
 {
-    const float *near = curve + fine_code / FINE_STEPS;
-    return near[0] + (near[1] - near[0]) * (float)(fine_code % FINE_STEPS) * (1.0F / FINE_STEPS);
+    const float *near = curve + fine_code / HUB75_FINE_STEPS;
+    return near[0] +
+           (near[1] - near[0]) * (float)(fine_code % HUB75_FINE_STEPS) * (1.0F / HUB75_FINE_STEPS);
 }
 
 static float *ring_row(const hub75_fitter *fitter, int y, int colour)
@@ -302,12 +197,12 @@ static float *ring_row(const hub75_fitter *fitter, int y, int colour)
 HUB75_VECTORISED static void fill_ring_row(hub75_fitter *fitter, const hub75_source *source,
                                            const hub75_curve *curve, int y)
 {
-    make_rgb(fitter, source, y);
+    hub75_rgb_reader_load(&fitter->rgb, source, y);
     for (int colour = 0, width = fitter->middle[0]; colour < 3; colour++) {
-        const uint32_t *fine_codes = rgb_row(true, fitter, y, colour);
-        const uint16_t *codes = rgb_row(false, fitter, y, colour);
+        const uint32_t *fine_codes = hub75_rgb_row(true, &fitter->rgb, y, colour);
+        const uint16_t *codes = hub75_rgb_row(false, &fitter->rgb, y, colour);
         float *restrict light = ring_row(fitter, y, colour);
-        if (fitter->fine)
+        if (fitter->rgb.fine)
             for (int x = 0; x < width; x++)
                 light[x] = interpolate(curve->light[colour], fine_codes[x]);
         else
@@ -337,15 +232,15 @@ HUB75_VECTORISED static void average_squares(hub75_fitter *fitter, const float *
 {
     const ptrdiff_t width = fitter->spans[0].to_size;
     float *sums = fitter->sums;
-    if (fitter->fine) {
-        const uint32_t *above = rgb_row(true, fitter, 0, colour),
-                       *below = rgb_row(true, fitter, 1, colour);
+    if (fitter->rgb.fine) {
+        const uint32_t *above = hub75_rgb_row(true, &fitter->rgb, 0, colour),
+                       *below = hub75_rgb_row(true, &fitter->rgb, 1, colour);
         for (ptrdiff_t x = 0; x < width; x++)
             sums[x] = interpolate(curve, above[2 * x]) + interpolate(curve, above[2 * x + 1]) +
                       interpolate(curve, below[2 * x]) + interpolate(curve, below[2 * x + 1]);
     } else {
-        const uint16_t *above = rgb_row(false, fitter, 0, colour),
-                       *below = rgb_row(false, fitter, 1, colour);
+        const uint16_t *above = hub75_rgb_row(false, &fitter->rgb, 0, colour),
+                       *below = hub75_rgb_row(false, &fitter->rgb, 1, colour);
 #pragma GCC unroll 4
         for (ptrdiff_t x = 0; x < width; x++) {
             sums[x] = sum_pair(curve, above + 2 * x) + sum_pair(curve, below + 2 * x);
@@ -405,8 +300,8 @@ static hub75_picture resample(hub75_fitter *fitter, const hub75_source *source,
     const hub75_taps *down = &fitter->taps[1];
     for (int y = 0, filled = 0; y < down->outputs; y++) {
         if (fitter->halved) {
-            make_rgb(fitter, source, 2 * y);
-            make_rgb(fitter, source, 2 * y + 1);
+            hub75_rgb_reader_load(&fitter->rgb, source, 2 * y);
+            hub75_rgb_reader_load(&fitter->rgb, source, 2 * y + 1);
             for (int colour = 0; colour < 3; colour++)
                 average_squares(fitter, curve->light[colour], y, colour);
             continue;
@@ -432,7 +327,7 @@ HUB75_VECTORISED static void store_light(hub75_fitter *fitter, const hub75_curve
             end = HUB75_MIN(corner + HUB75_BLOCK, right);
             for (int x = start; x < end; x++) {
                 const float fine =
-                    (float)codes[x - corner] * (HUB75_CURVE_STEPS * FINE_STEPS / 65535.0F);
+                    (float)codes[x - corner] * (HUB75_CURVE_STEPS * HUB75_FINE_STEPS / 65535.0F);
                 const float light = interpolate(curve->light[colour], (int32_t)(fine + 0.5F));
                 out[x] = (uint16_t)(int32_t)(light * 65535 + 0.5F);
             }
@@ -457,32 +352,12 @@ hub75_picture hub75_fitter_run(hub75_fitter *fitter, const hub75_source *source,
     return oriented(fitter, canvas_picture(fitter));
 }
 
-HUB75_VECTORISED static void read_verbatim(hub75_fitter *fitter, const hub75_source *source, int y,
-                                           hub75_block *restrict block)
-{
-    const int16_t *alpha = make_rgb(fitter, source, y);
-    const uint16_t *rgb = rgb_row(false, fitter, y, 0);
-    const ptrdiff_t width = fitter->middle[0];
-    const int opaque = alpha ? full_code(&fitter->format, HUB75_ALPHA) : 1;
-    const float per_alpha = 65535 / (float)opaque;
-    for (ptrdiff_t start = 0; start < width; start += HUB75_BLOCK, block++) {
-        const ptrdiff_t count = HUB75_MIN(width - start, HUB75_BLOCK);
-        for (ptrdiff_t colour = 0; colour < 3; colour++)
-            for (ptrdiff_t x = 0; x < count; x++)
-                block->codes[colour * HUB75_BLOCK + x] = rgb[colour * width + start + x];
-        memset(block->alpha, 0xFF, sizeof block->alpha);
-        for (ptrdiff_t x = 0; alpha && x < count; x++)
-            block->alpha[x] = (uint16_t)round_code(
-                (float)((alpha[start + x] + HUB75_SUM_BIAS) & opaque) * per_alpha, 65535);
-    }
-}
-
 void hub75_fitter_read_row(hub75_fitter *fitter, const hub75_source *source, int y,
                            hub75_block *blocks)
 {
     recoder *coded = fitter->recoder;
     if (!coded) {
-        read_verbatim(fitter, source, y, blocks);
+        hub75_rgb_reader_read_blocks(&fitter->rgb, source, y, blocks);
         return;
     }
     if (y == 0)

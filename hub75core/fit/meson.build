@@ -2,6 +2,7 @@ core_sources += files(
   'fitter.c',
   'placement.c',
   'reducer.c',
+  'rgbreader.c',
   'sums.c',
   'taps.c',
 )

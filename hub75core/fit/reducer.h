@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The fitter's first stage: it resamples each component as coded. No other code of the fitter
- * reads a frame that needs any work. */
+/* The fitter's first stage: it resamples each component as coded. */
 #pragma once
 
 #include "fit/placement.h"

@@ -166,8 +166,9 @@ def test_a_shrunk_picture_lies_where_the_sink_would_put_it(shown, settings):
     assert np.abs(alone - filtered).max() < 0.001
 
 
-def test_sixteen_bit_codes_pass_through_a_filter_unchanged():
+@pytest.mark.parametrize("form", ["RGBA64_LE", "ARGB64", "RGBA64_BE"])
+def test_sixteen_bit_codes_pass_through_a_filter_unchanged(form):
     picture = np.random.default_rng(1).integers(0, 65536, (5, 70, 3), np.uint16)
-    got = through("hub75tonemap ! video/x-raw,format=ARGB64 ! hub75tonemap "
+    got = through(f"hub75tonemap ! video/x-raw,format={form} ! hub75tonemap "
                   "! video/x-raw,format=RGBA64_LE", picture)
     assert np.array_equal(np.round(got * 65535), picture)
