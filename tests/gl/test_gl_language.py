@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+import support
 from gl.cases import (BUILT_IN_NAMES, DRIVER_NAMES, OVERLOADED_NAMES, RETURNS, SCOPES, USES,
                       using_names)
 from gl.toys import Show, draw, evaluate, image, numbers, refusal, save
@@ -263,9 +264,16 @@ def test_a_function_that_ends_without_return_gives_zero(case):
     assert evaluate("r[0]", "r[1]", "r[2]", above=above, setup=setup) == [7, 0, 0]
 
 
-def test_what_the_manual_says_of_pow_and_long_loops():
+def test_what_the_manual_says_of_pow():
     assert evaluate("isnan(pow(iTime - 2., 2.5))", "isnan(pow(iTime - 2., iTime + 2.))",
                     "pow(iTime - 2., 2.)") == [1, 1, 4]
+
+
+def test_what_the_manual_says_of_long_loops():
+    version = support.run("sh", "-c", "dpkg-query -W -f '${Version}' libgl1-mesa-dri", check=False)
+    expected = {"22": 65535, "25": 100000}.get(version.stdout[:2])
     with Show(numbers("n", setup="int n; while (n < 100000 + iFrame) n++;")) as show:
         turns = show.numbers(1)
-        assert turns == [65535 if "llvmpipe" in show.toy.get_property("renderer") else 100000]
+        if not expected or "llvmpipe" not in show.toy.get_property("renderer"):
+            pytest.skip("the manual speaks only of llvmpipe in Mesa 22 and 25")
+    assert turns == [expected]

@@ -6,7 +6,9 @@
 #include <math.h>
 
 #define COLUMNS 16
-#define CELL (TOY_FONT_SIDE / COLUMNS)
+#define CELL 64
+G_STATIC_ASSERT (TOY_FONT_SIDE == COLUMNS * CELL);
+
 /* These place the characters where shaders expect them in a cell, in texels. */
 #define FONT_SIZE 50
 #define LEFT 17
