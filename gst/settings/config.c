@@ -7,6 +7,7 @@
 #include "base/system.h"
 #include "errors/errors.h"
 #include "settings/parse.h"
+#include "text/spreadsheet.h"
 #include "text/textfile.h"
 #include "text/typing.h"
 
@@ -255,32 +256,55 @@ parse_flags (Parser *parser, gchar *line, GError **error)
   return TRUE;
 }
 
-/* A # after a space starts a comment, unless it is quoted. */
-static void
-cut_comment (gchar *line)
+/* A # after a space starts a comment, unless it is quoted. Returns the end if there is none. */
+static gchar *
+find_comment (gchar *line)
 {
-  gchar quote = '\0';
-  for (gchar *at = line; *at; at++) {
+  gchar quote = '\0', *at = line;
+  for (; *at; at++) {
     if (quote ? *at == quote : (*at == '"' || *at == '\'') && strchr (at + 1, *at))
       quote = quote ? '\0' : *at;
-    if (!quote && *at == '#' && (at == line || g_ascii_isspace (at[-1]))) {
+    if (!quote && *at == '#' && (at == line || g_ascii_isspace (at[-1])))
+      break;
+  }
+  return at;
+}
+
+/* A line that was pasted from a program, such as options.rows = 32; loses the name of the variable,
+ * and the semicolon and comment of C++. */
+static gchar *
+strip_program_syntax (gchar *line)
+{
+  gchar *member = line + strspn (line, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_.->");
+  while (member > line && !strchr (".>", member[-1]))
+    member--;
+  if (member == line)
+    return line;
+  for (gchar *at = member; (at = strchr (at, ';')); at++) {
+    const gchar *rest = at + 1 + strspn (at + 1, " \t");
+    if (!*rest || g_str_has_prefix (rest, "//") || g_str_has_prefix (rest, "/*")) {
       *at = '\0';
-      return;
+      break;
     }
   }
+  return member;
 }
 
 static gboolean
 parse_line (Parser *parser, gchar *line, GError **error)
 {
-  cut_comment (line);
+  gchar *comment = find_comment (line);
+  if (!gst_hub75_check_comment (comment, error))
+    return FALSE;
+  *comment = '\0';
   g_strstrip (line);
   if (!*line || *line == ';')
     return TRUE;
   if (*line == '[')
     return start_section (parser, line, error);
-  return g_str_has_prefix (line, "--") ? parse_flags (parser, line, error)
-                                       : parse_assignment (parser, line, error);
+  return g_str_has_prefix (line, "--")
+             ? parse_flags (parser, line, error)
+             : parse_assignment (parser, strip_program_syntax (line), error);
 }
 
 gboolean
@@ -311,7 +335,7 @@ existing (const gchar *folder)
 }
 
 static gchar *
-find_usual_file (void)
+find_default_file (void)
 {
   gchar etc[PATH_MAX];
   gchar *path = existing (g_get_user_config_dir ());
@@ -323,7 +347,7 @@ find_usual_file (void)
 gboolean
 gst_hub75_config_load (GstHub75Config *config, const gchar *property, GError **error)
 {
-  g_autofree gchar *path = property ? g_strdup (property) : find_usual_file ();
+  g_autofree gchar *path = property ? g_strdup (property) : find_default_file ();
   if (!path || g_str_equal (path, "none"))
     return TRUE;
   g_autofree gchar *text = gst_hub75_read_text (path, GST_HUB75_CONFIG_MAX_BYTES, error);

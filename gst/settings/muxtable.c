@@ -4,6 +4,7 @@
 
 #include "errors/errors.h"
 #include "settings/parse.h"
+#include "text/spreadsheet.h"
 #include "text/textfile.h"
 #include "text/typing.h"
 #include "wall/wall.h"
@@ -21,8 +22,8 @@ typedef struct {
   GError *not_a_heading; /* about the first line of words, which is a title if a heading follows */
 } Parser;
 
-/* Cuts `line` up in place. Spreadsheets part fields by commas, semicolons or tabs, and may quote.
- */
+/* Cuts `line` up in place. Spreadsheets separate fields with commas, semicolons or tabs, and may
+ * put them in quotation marks. */
 static gint
 split_fields (gchar *line, gchar *fields[MOST_FIELDS])
 {
@@ -61,9 +62,21 @@ static gboolean
 parse_line (Parser *parser, gchar *line, GError **error)
 {
   gchar *fields[MOST_FIELDS];
-  line[strcspn (line, "#")] = '\0';
+  gchar *comment = line + strcspn (line, "#");
+  /* A column after the four that we read may hold anything. */
+  gboolean is_spare = FALSE;
+  if (*comment) {
+    g_autofree gchar *before = g_strndup (line, (gsize) (comment - line));
+    gint filled = split_fields (before, fields);
+    is_spare = TRUE;
+    for (gint column = 0; column < 4; column++)
+      is_spare &= parser->field_of_column[column] < filled;
+  }
+  if (!is_spare && !gst_hub75_check_comment (comment, error))
+    return FALSE;
+  *comment = '\0';
   if (g_ascii_strncasecmp (line, "sep=", 4) == 0)
-    return TRUE; /* a spreadsheet's note to itself */
+    return TRUE; /* Excel writes this line to name its separator. */
   gint count = split_fields (line, fields);
   if (!count)
     return TRUE;

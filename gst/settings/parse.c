@@ -31,6 +31,26 @@ const GstHub75CompatFlag gst_hub75_compat_flags[] = {
     {NULL},
 };
 
+/* What rpi-rgb-led-matrix calls its options in Python and C++, where that differs from its flags.
+ */
+static const struct {
+  const gchar *member, *flag;
+  gboolean is_negated;
+} member_names[] = {
+    {"hardware-mapping", "gpio-mapping"},
+    {"chain-length", "chain"},
+    {"row-address-type", "row-addr-type"},
+    {"pixel-mapper-config", "pixel-mapper"},
+    {"inverse-colors", "inverse"},
+    {"show-refresh-rate", "show-refresh"},
+    {"limit-refresh-rate-hz", "limit-refresh"},
+    {"gpio-slowdown", "slowdown-gpio"},
+    {"drop-privileges", "drop-privs"},
+    {"pwmbits", "pwm-bits"},
+    {"disable-hardware-pulsing", "hardware-pulse", TRUE},
+    {"disable-busy-waiting", "busy-waiting", TRUE},
+};
+
 gboolean
 gst_hub75_compat_flag_has_effect (const GstHub75CompatFlag *flag)
 {
@@ -173,6 +193,25 @@ gst_hub75_settings_parse (
   if (!value && g_str_has_prefix (key, "no-")) {
     key += strlen ("no-");
     value = "false";
+  }
+  for (gsize i = 0; i < G_N_ELEMENTS (member_names); i++) {
+    if (!g_str_equal (key, member_names[i].member))
+      continue;
+    gboolean disabled = TRUE;
+    if (member_names[i].is_negated) {
+      if (value && !parse_boolean (key, value, &disabled, error))
+        return FALSE;
+      /* Not disabling a feature leaves it at its default, and does not demand it. */
+      if (!disabled)
+        return TRUE;
+      value = "false";
+    }
+    key = member_names[i].flag;
+  }
+  if (g_str_equal (key, "do-gpio-init")) {
+    gst_hub75_settings_add_note (
+        settings, "do-gpio-init has no effect here: backend=null touches no pins.");
+    return TRUE;
   }
   const gchar *names[SETTING_COUNT + G_N_ELEMENTS (gst_hub75_compat_flags)] = {NULL};
   for (gint i = 0; i < SETTING_COUNT; i++) {

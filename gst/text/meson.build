@@ -1,4 +1,5 @@
 common_sources += files(
+  'spreadsheet.c',
   'textfile.c',
   'typing.c',
 )

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -14,6 +15,7 @@ from support.pins import scope
 from support.playing import Gst, eventually
 
 WALL = dict(rows=16, cols=16, bit_depth=4, row_visits=1, dither="none", fit="stretch")
+FRAME_LOG = {"GST_DEBUG": "GST_SCHEDULING:5", "GST_DEBUG_NO_COLOR": "1"}
 COLOURS = ["black", "red", "lime", "yellow", "blue", "magenta", "cyan", "white"]
 
 
@@ -43,6 +45,16 @@ def with_plugins(folder, ours, system):
         "GST_PLUGIN_SYSTEM_PATH": "",
         "GST_REGISTRY": str(folder / "registry.bin"),
     }
+
+
+def frame_times(log):
+    """(start, duration) in ms of each frame at the sink, from a run with FRAME_LOG."""
+    times = re.findall(r"<hub75sink0:sink> calling .* pts 0:00:(\S+),.* dur 0:00:(\S+),", log)
+    return [(round(float(start) * 1000), round(float(length) * 1000)) for start, length in times]
+
+
+def started(output):
+    return re.findall("^Playing (?!without sound)(.*)\n", output, re.MULTILINE)
 
 
 def still(path, colour, size=(20, 10), **options):
@@ -108,13 +120,13 @@ def play(folder, *arguments, **options):
 class Running:
     """A program that does not end by itself. All that it prints is in `output`."""
 
-    def __init__(self, folder, *command, env=None):
+    def __init__(self, folder, *command, env=None, stdin=subprocess.DEVNULL):
         self.log = folder / "output"
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
                 ["env", "--default-signal", *map(str, command)],
                 cwd=folder,
-                stdin=subprocess.DEVNULL,
+                stdin=stdin,
                 stdout=log,
                 stderr=log,
                 env={**os.environ, **deaf(), **(env or {})},

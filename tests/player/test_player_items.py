@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from player.audience import WALL, clip, colour_of, ffmpeg, gif, play, shader, still, with_plugins
+from player.audience import FRAME_LOG, frame_times
 from support import run, words
 from support.pins import show
 
@@ -61,14 +62,8 @@ def test_jpeg_frames_in_a_container_are_video(tmp_path):
 @pytest.mark.parametrize("repeats", [{}, {"loop": 0}, {"loop": 1}])
 def test_a_gif_keeps_its_own_times_in_whole_rounds(tmp_path, repeats):
     gif(tmp_path / "a.gif", ["red", "lime", "blue"], [30, 200, 70], **repeats)
-    log = {"GST_DEBUG": "GST_SCHEDULING:5", "GST_DEBUG_NO_COLOR": "1"}
-    seen = play(tmp_path, "--duration=0.7", "a.gif", env=log)
-    times = re.findall(
-        r"<hub75sink0:sink> calling .* pts 0:00:(\S+),.* dur 0:00:(\S+),", seen.stdout
-    )
-    assert [
-        (round(float(start) * 1000), round(float(length) * 1000)) for start, length in times
-    ] == [
+    seen = play(tmp_path, "--duration=0.7", "a.gif", env=FRAME_LOG)
+    assert frame_times(seen.stdout) == [
         (300 * turn + start, length)
         for turn in range(3)
         for start, length in [(0, 30), (30, 200), (230, 70)]
@@ -94,10 +89,9 @@ def test_hdr_is_tone_mapped(tmp_path):
     ffmpeg(tmp_path / "a.mkv", source + ":color_trc=smpte2084:colorspace=bt2020nc", *flags.split())
     seen = play(tmp_path, "a.mkv", still(tmp_path / "b.png", "red"))
     decoded = f"filesrc location={tmp_path}/a.mkv ! decodebin"
-    assert np.array_equal(
-        seen.periods[0], show(tmp_path, decoded + " ! hub75tonemap", **WALL).periods[0]
-    )
-    assert not np.array_equal(seen.periods[0], show(tmp_path, decoded, **WALL).periods[0])
+    as_sdr = decoded + " ! capssetter caps=video/x-raw,colorimetry=bt2020"
+    assert np.array_equal(seen.periods[0], show(tmp_path, decoded, **WALL).periods[0])
+    assert not np.array_equal(seen.periods[0], show(tmp_path, as_sdr, **WALL).periods[0])
     assert seen.colours[-1] == "red" and "HDR" not in seen.stdout
 
 

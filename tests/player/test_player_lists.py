@@ -10,16 +10,12 @@ import threading
 
 import pytest
 
-from player.audience import WALL, Running, clip, ffmpeg, gif, play, runs_of, still
+from player.audience import WALL, Running, clip, ffmpeg, gif, play, runs_of, started, still
 from support import BUILD, fuzz, run, words
 from support.pins import scope
 
 KEPT = "#EXTM3U\n#EXTINF:0.1,First\nmedia/é 1.png\n\n# a remark\n#EXTINF:-1,Second\nmedia/2.png\n"
 PLS = "[playlist]\nFile1=media/é 1.png\nTitle1=x\nLength1=-1\nfile2 = media/2.png\nVersion=2\n"
-
-
-def started(output):
-    return re.findall("^Playing (.*)\n", output, re.MULTILINE)
 
 
 def endless(folder, *arguments):
@@ -36,6 +32,62 @@ def test_a_folder_plays_in_natural_order_without_what_is_not_media(tmp_path):
     assert started(output) == ["f/2.PNG", "f/10.png", "f/a/1.png", "f/B.png"]
     assert re.findall("Skipped (.*?): It contains itself", output) == ["f/a/up"]
     assert output.count("Skipped") == 1
+
+
+def test_what_systems_leave_on_drives_is_skipped_in_silence(tmp_path):
+    for name in (
+        "$RECYCLE.BIN/S-1-5/$R1.png",
+        "$Recycle.Bin/a.png",
+        "RECYCLER/a.png",
+        "System Volume Information/a.png",
+        "@eaDir/a.png/THUMB.png",
+        "sub/#recycle/a.png",
+        "@Recycle/a.png",
+        "__MACOSX/a.png",
+        ".Trash-1000/files/a.png",
+        "FOUND.000/FILE0000.CHK",
+        "._a.png",
+        "clip.THM",
+        "recycled art/a.png",
+    ):
+        still(tmp_path / "f" / name, "red", format="PNG")
+    assert play(tmp_path, "f").stdout == "Playing f/recycled art/a.png\n"
+    assert started(play(tmp_path, "f/RECYCLER").stdout) == ["f/RECYCLER/a.png"]
+
+
+def test_no_media_file_is_left_out_without_a_word(tmp_path):
+    for name in "no suffix", "odd.suffix", ".hidden.png", "b.png.part", "c.NEF":
+        still(tmp_path / "f" / name, "red", format="PNG")
+    clip(tmp_path / "a.mkv", "blue", 0.2).rename(tmp_path / "f/clip.1")
+    (tmp_path / "f/list.m3u").write_text("odd.suffix")
+    (tmp_path / "f/README").write_text("Some words about these pictures.\n")
+    output = play(tmp_path, "f").stdout
+    assert started(output) == ["f/clip.1", "f/no suffix", "f/odd.suffix"]
+    left_out = sorted(re.findall("Left out f/(.*?): ", output))
+    assert left_out == [".hidden.png", "b.png.part", "c.NEF", "list.m3u"]
+    assert "README" not in output
+
+
+def test_playlist_entries_are_found_however_they_are_spelt(tmp_path):
+    composed, decomposed = "Fotos/Caf\u00e9 1.png", "Fotos/u\u0308ber.png"
+    for name in composed, decomposed, "a%20b.png", "a b.png", "twin.png", "TWIN.png":
+        still(tmp_path / name, "red")
+    entries = {
+        "Fotos/Caf%C3%A9%201.png": composed,
+        "fotos\\CAF\u00c9 1.PNG": composed,
+        "Fotos/Cafe\u0301 1.png": composed,
+        "./FOTOS/../Fotos/%C3%9Cber.png": decomposed,
+        f"{tmp_path}/fotos/\u00fcber.png": decomposed,
+        f"file://{tmp_path}/fotos/caf%C3%A9 1.png": composed,
+        "a%20b.png": "a%20b.png",
+        "TWIN.png": "TWIN.png",
+    }
+    (tmp_path / "a.m3u").write_text("\n".join([*entries, "Twin.png"]))
+    output = play(tmp_path, "a.m3u", env={"LC_ALL": "C.UTF-8"}).stdout
+    assert [(tmp_path / name).resolve() for name in started(output)] == [
+        tmp_path / name for name in entries.values()
+    ]
+    assert re.search("Skipped ./Twin.png: It could mean .* or ", output)
 
 
 def test_folders_may_be_32_deep(tmp_path):
@@ -79,12 +131,13 @@ def test_a_playlist_gives_times_and_names_shaders(tmp_path):
     [
         (b"#EXTM3U\n#EXTINF:soon,x\na.png\n", 'Line 2: .*"soon"'),
         (b"a.m3u\n", "contains itself"),
+        (b"a.png\n#N/A\n", "Line 2: #N/A is a spreadsheet"),
         (b"# nothing\n", "holds no video"),
         (b"\x89PNG\0\0\0\1", "not a text file"),
         (b"#" * ((4 << 20) + 1), "limit of 4.0.MiB"),
         (b"b.m3u\n" * 400, "100000 names"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_bad_playlist_says_why(tmp_path, text, reason):
     (tmp_path / "a.m3u").write_bytes(text)
@@ -209,6 +262,13 @@ def test_properties_and_led_flags_reach_the_sink(tmp_path):
         (["plasma", "rws=32"], 2, "Did you mean rows?"),
         (["plasma", "fit=covr"], 2, "Did you mean cover?"),
         (["plasma", "--lop"], 2, "no option --lop"),
+        (["plasma", "-f"], 2, "use --loop"),
+        (["plasma", "-w5"], 2, "use --duration"),
+        (["plasma", "-s"], 2, "use --shuffle"),
+        (["plasma", "-F"], 2, "use fit=stretch"),
+        (["plasma", "--sink=nosuchsink"], 2, "--sink needs an element"),
+        (["plasma", "--sink=queue"], 2, "does not end in a sink"),
+        (["plasma", "--sink=hub75sink", "rws=32"], 2, "Did you mean rows?"),
         (["plasma", "--duration=0"], 2, "from 0.05"),
         (["plasma", "--duration=nan"], 2, "from 0.05"),
         (["plasma", "--audio-sink=nosuchsink"], 2, "nosuchsink"),

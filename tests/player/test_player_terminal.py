@@ -22,7 +22,7 @@ COLUMNS = 80
 
 
 class Terminal:
-    def __init__(self, folder, *arguments):
+    def __init__(self, folder, *arguments, wall=WALL):
         self.master, self.slave = os.openpty()
         fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("4H", 24, COLUMNS, 0, 0))
         self.original_mode = self.mode()
@@ -35,7 +35,7 @@ class Terminal:
                 "--default-signal",
                 "hub75-play",
                 *map(str, arguments),
-                *words(WALL),
+                *words(wall),
             ],
             cwd=folder,
             stdin=self.slave,
@@ -72,8 +72,8 @@ class Terminal:
         assert self.mode() == self.original_mode
 
 
-def terminal(*arguments):
-    return contextlib.closing(Terminal(*arguments))
+def terminal(*arguments, **options):
+    return contextlib.closing(Terminal(*arguments, **options))
 
 
 def test_keys_step_through_the_list_and_dim_the_wall(tmp_path):
@@ -157,3 +157,13 @@ def test_the_terminal_is_given_back_while_it_is_suspended(tmp_path):
         user.process.send_signal(signal.SIGCONT)
         eventually(lambda: user.mode() != user.original_mode)
         user.quit()
+
+
+def test_keys_and_status_line_work_with_another_sink(tmp_path):
+    still(tmp_path / "a.png", "white")
+    sink = "--sink=ws281xsink leds-per-string=4 capture=a.vcd"
+    with terminal(tmp_path, "a.png", sink, "brightness=80", wall={}) as user:
+        user.expect(r"1/1  0:0\d  \d+ fps .*brightness 80%  a.png")
+        user.expect("brightness 65%", after="-")
+        user.quit()
+    assert (tmp_path / "a.vcd").read_text().count("\n#") > 4 * 24

@@ -4,6 +4,7 @@
 
 #include "errors/errors.h"
 #include "list/playlist.h"
+#include "migration.h"
 #include "settings/parse.h"
 #include "source/elements.h"
 #include "terminal/console.h"
@@ -49,8 +50,9 @@ static bool take_word(command *self, char *word, GError **error)
         return true;
     if (*word == '-' && !g_str_has_prefix(word, "--led-") && !strchr(word, '=')) {
         g_clear_error(error);
-        gst_hub75_set_settings_error(error, "There is no option %.60s. See hub75-play --help.",
-                                     word);
+        const char *advice = play_advice_for_viewer_option(word);
+        gst_hub75_set_settings_error(error, "There is no option %.60s. %s", word,
+                                     advice ? advice : "See hub75-play --help.");
     }
     return false;
 }

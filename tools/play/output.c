@@ -23,13 +23,11 @@ static GstElement *find_sink(GstElement *bin)
 
 play_output *play_output_new(const char *description, GError **error)
 {
-    /* The tone mapper passes everything but HDR video through untouched. */
-    g_autofree char *chain = g_strconcat("hub75tonemap ! ", description, NULL);
-    g_autoptr(GstElement) bin = play_parse_bin(chain, error);
+    g_autoptr(GstElement) bin = play_parse_bin(description, error);
     if (!bin)
         return NULL;
     GstElement *sink = find_sink(gst_object_ref_sink(bin));
-    if (!sink) {
+    if (!sink || !bin->numsinkpads) {
         gst_hub75_set_settings_error(error, "\"%.60s\" does not end in a sink.", description);
         return NULL;
     }
@@ -122,13 +120,10 @@ bool play_output_size(const play_output *self, int *width, int *height)
                              G_TYPE_INT, height, NULL);
 }
 
-bool play_output_scales(const play_output *self)
+hub75_fit play_output_fit(const play_output *self)
 {
-    GParamSpec *spec = find_property(self, "fit");
-    if (!spec || !G_IS_PARAM_SPEC_ENUM(spec))
-        return false;
-    int fit;
-    g_object_get(self->sink, "fit", &fit, NULL);
-    const GEnumValue *choice = g_enum_get_value(G_PARAM_SPEC_ENUM(spec)->enum_class, fit);
-    return !g_str_equal(choice->value_nick, "none");
+    int fit = HUB75_FIT_CONTAIN;
+    if (find_property(self, "fit"))
+        g_object_get(self->sink, "fit", &fit, NULL);
+    return fit;
 }

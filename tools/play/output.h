@@ -2,6 +2,8 @@
 /* The end of the pipeline that stays open from item to item: any of the project's sinks. */
 #pragma once
 
+#include "fit/placement.h"
+
 #include <gst/gst.h>
 #include <stdbool.h>
 
@@ -30,5 +32,5 @@ GstStructure *play_output_stats(const play_output *output);
 /* The size of a picture that fills the open output. Returns false if the sink takes any size. */
 bool play_output_size(const play_output *output, int *width, int *height);
 
-/* Whether the sink scales pictures to its own size, rather than showing them pixel for pixel. */
-bool play_output_scales(const play_output *output);
+/* How the sink places a picture of another size. */
+hub75_fit play_output_fit(const play_output *output);

@@ -225,17 +225,22 @@ static void on_missing_plugin(play_playback *self, const GstStructure *request)
         gst_caps_replace(&self->undecodable, g_value_get_boxed(detail));
 }
 
-static void on_buffering(play_playback *self, GstMessage *message)
+static void set_buffering(play_playback *self, bool buffering)
 {
-    int percent;
-    gst_message_parse_buffering(message, &percent);
     /* Pictures are shown as soon as they are complete, so there is nothing to buffer. */
-    bool buffering = percent < 100 && !self->live && !self->source->has_picture_decoder;
+    buffering = buffering && !self->live && !self->source->has_picture_decoder;
     if (buffering != self->buffering) {
         self->buffering = buffering;
         apply_state(self);
     }
     self->last_progress_us = g_get_monotonic_time();
+}
+
+static void on_buffering(play_playback *self, GstMessage *message)
+{
+    int percent;
+    gst_message_parse_buffering(message, &percent);
+    set_buffering(self, percent < 100);
 }
 
 static void seek_to(play_playback *self, GstClockTime position)
@@ -253,7 +258,8 @@ static void check_started(play_playback *self)
     gint64 length;
     self->has_length =
         gst_element_query_duration(self->pipeline, GST_FORMAT_TIME, &length) && length > 0;
-    self->last_progress_us = g_get_monotonic_time();
+    /* Buffering may have begun before the item was known to be a picture. */
+    set_buffering(self, self->buffering);
     gst_clear_caps(&self->undecodable);
     if (self->resume_at)
         seek_to(self, self->resume_at);

@@ -3,6 +3,7 @@
  * which the sinks keep their picture. */
 #include "player.h"
 
+#include "picture/picturedec.h"
 #include "playback.h"
 #include "terminal/console.h"
 
@@ -144,9 +145,9 @@ static void start_item(play_player *self)
         .audio_sink = self->options.audio_sink,
         .timeout_seconds = self->options.timeout_seconds,
         .may_repeat = self->options.loop && self->items->len == 1 && !self->interlude,
-        .wall_scales = play_output_scales(self->output),
+        .wall.fit = play_output_fit(self->output),
     };
-    play_output_size(self->output, &params.wall_width, &params.wall_height);
+    play_output_size(self->output, &params.wall.width, &params.wall.height);
     self->playback =
         play_playback_new(self->pipeline, self->output->bin, item, &params, &callbacks, self);
     play_playback_start(self->playback, self->paused || self->off);
@@ -221,6 +222,7 @@ static void go_to(play_player *self, guint index, guint delay_ms)
 play_player *play_player_new(play_output *output, const play_options *options)
 {
     play_player *self = g_new0(play_player, 1);
+    picture_dec_register_type();
     self->options = *options;
     self->output = output;
     self->main_loop = g_main_loop_new(NULL, FALSE);

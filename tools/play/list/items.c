@@ -2,6 +2,8 @@
 /* From the names that the user gave to the list of things to play. */
 #include "list/items.h"
 
+#include "list/folder.h"
+#include "list/lookup.h"
 #include "list/playlist.h"
 #include "text/textfile.h"
 
@@ -11,19 +13,11 @@
 
 #define MOST_NAMES 100000
 #define DEEPEST 32
-#define LARGEST_TEXT (4 << 20)
-
-static const char shader_suffixes[] = " glsl frag fs json ";
-static const char playlist_suffixes[] = " m3u m3u8 pls txt ";
-/* Only for choosing among the files of a folder: a file that is named may have any suffix. */
-static const char media_suffixes[] =
-    " 3gp asf avi flv m2ts m4v mkv mov mp4 mpeg mpg mts mxf ogv ts vob webm wmv y4m"
-    " bmp gif jfif jpeg jpg pgm png pnm ppm svg tga tif tiff webp"
-    " aac aif aiff flac m4a mka mp3 oga ogg opus wav wma ";
 
 typedef struct {
     GPtrArray *items;
-    int names; /* looked at so far */
+    play_lookup *lookup;
+    int names; /* how many have been looked at so far */
     /* The folders and playlists that are being read, outermost first. */
     int depth;
     struct stat within[DEEPEST];
@@ -86,71 +80,53 @@ static void add_broken(search *self, const char *name, const char *problem)
     add_item(self, PLAY_BROKEN, name, problem, 0);
 }
 
-static bool has_suffix(const char *path, const char *suffixes)
-{
-    const char *dot = strrchr(path, '.');
-    g_autofree char *word = dot ? g_strconcat(" ", dot + 1, " ", NULL) : NULL;
-    return word && !strchr(dot, ' ') && strcasestr(suffixes, word);
-}
-
-static bool is_worth_playing(const char *path)
-{
-    if (has_suffix(path, " json ")) {
-        g_autofree char *text = gst_hub75_read_text(path, LARGEST_TEXT, NULL);
-        return text && strstr(text, "\"renderpass\"");
-    }
-    return has_suffix(path, media_suffixes) || has_suffix(path, shader_suffixes) ||
-           g_file_test(path, G_FILE_TEST_IS_DIR);
-}
-
-/* Whatever the case, and with 2 before 10. */
-static int compare_names(const void *a, const void *b)
-{
-    const char *first = *(char *const *)a, *second = *(char *const *)b;
-    g_autofree char *first_lower = g_ascii_strdown(first, -1);
-    g_autofree char *second_lower = g_ascii_strdown(second, -1);
-    int order = strverscmp(first_lower, second_lower);
-    return order ? order : strcmp(first, second);
-}
-
 static void add_folder(search *self, const char *folder, double seconds)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(GDir) dir = g_dir_open(folder, 0, &error);
-    if (!dir) {
+    g_autoptr(GPtrArray) paths = play_folder_list(folder, MOST_NAMES, &error);
+    if (!paths)
         add_broken(self, folder, error->message);
-        return;
-    }
-    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
-    for (const char *file; paths->len <= MOST_NAMES && (file = g_dir_read_name(dir));) {
-        g_autofree char *path = g_build_filename(folder, file, NULL);
-        if (*file != '.' && !g_str_equal(file, "lost+found") && is_worth_playing(path))
-            g_ptr_array_add(paths, g_steal_pointer(&path));
-    }
-    g_ptr_array_sort(paths, compare_names);
-    for (guint i = 0; i < paths->len; i++)
+    for (guint i = 0; paths && i < paths->len; i++)
         add_name(self, paths->pdata[i], seconds);
 }
 
 static bool may_name_shipped_shader(const char *name)
 {
-    return *name && !strchr(name, '/') && (!strchr(name, '.') || has_suffix(name, " glsl "));
+    const char *dot = strrchr(name, '.');
+    return *name && !strchr(name, '/') && (!dot || g_ascii_strcasecmp(dot, ".glsl") == 0);
 }
 
-static void add_entry(search *self, const char *folder, const char *name, double seconds)
+/* The path in a playlist's file:// entry. Some programs do not percent-encode it. */
+static char *path_of_file_url(const char *url)
 {
-    if (is_url(name) || g_path_is_absolute(name)) {
-        add_name(self, name, seconds);
+    char *path = g_filename_from_uri(url, NULL, NULL);
+    return path ? path : g_strdup(url + strlen("file://"));
+}
+
+static void add_entry(search *self, const char *folder, const char *entry, double seconds)
+{
+    if (is_url(entry) && g_ascii_strncasecmp(entry, "file:", strlen("file:")) != 0) {
+        add_name(self, entry, seconds);
         return;
     }
-    g_autofree char *path = g_build_filename(folder, name, NULL);
-    if (!g_file_test(path, G_FILE_TEST_EXISTS))
-        g_strdelimit(path + strlen(folder), "\\", '/');
-    if (g_file_test(path, G_FILE_TEST_EXISTS) || !may_name_shipped_shader(name) ||
-        strchr(name, '\\'))
-        add_name(self, path, seconds);
-    else if (++self->names <= MOST_NAMES)
+    g_autofree char *name = is_url(entry) ? path_of_file_url(entry) : g_strdup(entry);
+    g_autoptr(GPtrArray) matches = play_lookup_find(self->lookup, folder, name);
+    g_autofree char *path =
+        g_path_is_absolute(name) ? g_strdup(name) : g_build_filename(folder, name, NULL);
+    if (matches->len == 1) {
+        add_name(self, matches->pdata[0], seconds);
+    } else if (matches->len > 1) {
+        g_autofree char *problem =
+            g_strdup_printf("It could mean %s or %s. Write the name exactly.",
+                            (char *)matches->pdata[0], (char *)matches->pdata[1]);
+        self->names++;
+        add_broken(self, path, problem);
+    } else if (may_name_shipped_shader(name) && !strchr(name, '\\')) {
+        self->names++;
         add_item(self, PLAY_SHADER, name, name, seconds);
+    } else {
+        add_name(self, path, seconds);
+    }
 }
 
 static void add_media_file(search *self, const char *path, double seconds)
@@ -165,7 +141,7 @@ static void add_media_file(search *self, const char *path, double seconds)
 static void add_playlist(search *self, const char *path, double seconds)
 {
     g_autoptr(GError) error = NULL;
-    g_autofree char *text = gst_hub75_read_text(path, LARGEST_TEXT, &error);
+    g_autofree char *text = gst_hub75_read_text(path, PLAY_LARGEST_TEXT, &error);
     if (text && playlist_is_stream(text)) {
         add_media_file(self, path, seconds);
         return;
@@ -214,9 +190,9 @@ static void add_path(search *self, const char *path, double seconds)
         add_broken(self, path,
                    "It is a pipe or a device. Give a camera as v4l2:///dev/video0, and a stream on "
                    "standard input as fd://0.");
-    } else if (S_ISDIR(status.st_mode) || has_suffix(path, playlist_suffixes)) {
+    } else if (S_ISDIR(status.st_mode) || play_is_playlist_name(path)) {
         add_collection(self, path, &status, seconds);
-    } else if (has_suffix(path, shader_suffixes)) {
+    } else if (play_is_shader_name(path)) {
         add_item(self, PLAY_SHADER, path, path, seconds);
     } else {
         add_media_file(self, path, seconds);
@@ -236,7 +212,8 @@ static void add_name(search *self, const char *name, double seconds)
 
 GPtrArray *play_items_find(char *const *names)
 {
-    search self = {.items = g_ptr_array_new_with_free_func((GDestroyNotify)play_item_free)};
+    search self = {.items = g_ptr_array_new_with_free_func((GDestroyNotify)play_item_free),
+                   .lookup = play_lookup_new()};
     for (; *names; names++) {
         guint before = self.items->len;
         add_name(&self, *names, 0);
@@ -249,5 +226,6 @@ GPtrArray *play_items_find(char *const *names)
         if (self.items->len == before)
             add_broken(&self, *names, "It holds no video, picture, sound or shader.");
     }
+    play_lookup_free(self.lookup);
     return self.items;
 }

@@ -3,6 +3,7 @@
 #include "list/playlist.h"
 
 #include "settings/parse.h"
+#include "text/spreadsheet.h"
 #include "text/typing.h"
 
 #include <string.h>
@@ -80,8 +81,12 @@ GArray *playlist_parse(const char *text, GError **error)
     double announced = 0;
     for (int number = 1; lines[number - 1]; number++) {
         char *line = trim(lines[number - 1]), *name = NULL;
-        bool remark = *line == '#';
+        bool is_comment = *line == '#';
         const char *length = pls ? numbered_value(line, "length") : after(line, "#extinf:");
+        if (!gst_hub75_check_comment(line, error)) {
+            g_prefix_error(error, "Line %d: ", number);
+            return NULL;
+        }
         if (length) {
             /* M3U gives it before its item, and PLS after. */
             double *seconds =
@@ -92,7 +97,7 @@ GArray *playlist_parse(const char *text, GError **error)
                 return NULL;
         } else if (g_ascii_strcasecmp(line, "[playlist]") == 0) {
             pls = true;
-        } else if (!remark) {
+        } else if (!is_comment) {
             name = pls ? numbered_value(line, "file") : line;
         }
         name = name ? unquote(name) : NULL;

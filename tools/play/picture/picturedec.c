@@ -1,146 +1,158 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A decoder for whole GIF, JPEG, BMP and TIFF files. */
+/* The element that plays picture files, and runs of JPEG, PNG or PNM pictures. */
 #include "picture/picturedec.h"
 
-#include <gdk-pixbuf/gdk-pixbuf.h>
-#include <gst/video/video.h>
+#include "errors/errors.h"
+#include "picture/formats.h"
+#include "picture/structure.h"
 
-#define MOST_MEBIBYTES 256
-#define LONGEST_SIDE 16384
-#define MOST_MEGAPIXELS 128
+#include <string.h>
+
+#define RUN_FRAME_TIME (GST_SECOND / 25)
+#define SIGNATURE_BYTES 16
 
 #define PICTURE_TYPE_DEC (picture_dec_get_type())
 G_DECLARE_FINAL_TYPE(PictureDec, picture_dec, PICTURE, DEC, GstElement)
 
+/* Only the streaming thread uses the fields. */
 struct _PictureDec {
     GstElement parent;
     GstPad *source;
-    GstClockTime at_least;
-    GdkPixbufLoader *loader;
-    gsize bytes;
-    gboolean too_large, failed;
+    picture_dec_params params;
+
+    GByteArray *input;            /* what has arrived and is not decoded yet */
+    gsize searched;               /* how far the search for the end of a picture has come */
+    const picture_format *format; /* of the first picture */
+    guint pictures;               /* files decoded so far; more than one make a run */
+    bool ignores_rest;
+
+    GstVideoInfo info; /* of the frames that were pushed last */
+    GstClockTime time;
+    GstFlowReturn flow;
 };
 
 G_DEFINE_TYPE(PictureDec, picture_dec, GST_TYPE_ELEMENT)
 
-static void check_size(GdkPixbufLoader *loader, int width, int height, PictureDec *self)
+static void announce_format(PictureDec *self, const GstVideoInfo *info)
 {
-    self->too_large = MAX(width, height) > LONGEST_SIDE ||
-                      (gint64)width * height > MOST_MEGAPIXELS * (gint64)1000000;
-    if (self->too_large)
-        gdk_pixbuf_loader_set_size(loader, 0, 0);
-}
-
-static GstFlowReturn refuse(PictureDec *self, const GError *error)
-{
-    self->failed = TRUE;
-    if (self->too_large)
-        GST_ELEMENT_ERROR(self, STREAM, DECODE,
-                          ("A picture may have %d pixels a side, %d megapixels and %d MiB. Make "
-                           "it smaller.",
-                           LONGEST_SIDE, MOST_MEGAPIXELS, MOST_MEBIBYTES),
-                          (NULL));
-    else
-        GST_ELEMENT_ERROR(self, STREAM, DECODE,
-                          ("The picture is damaged: %s", error ? error->message : "it is empty"),
-                          (NULL));
-    return GST_FLOW_ERROR;
-}
-
-static GstFlowReturn take_bytes(GstPad *pad, GstObject *parent, GstBuffer *given)
-{
-    PictureDec *self = PICTURE_DEC(parent);
-    g_autoptr(GstBuffer) buffer = given;
-    g_autoptr(GError) error = NULL;
-    GstMapInfo map;
-    if (self->failed || !gst_buffer_map(buffer, &map, GST_MAP_READ))
-        return GST_FLOW_ERROR;
-    self->bytes += map.size;
-    self->too_large |= self->bytes > (gsize)MOST_MEBIBYTES << 20;
-    gboolean taken =
-        !self->too_large && gdk_pixbuf_loader_write(self->loader, map.data, map.size, &error);
-    gst_buffer_unmap(buffer, &map);
-    return taken && !self->too_large ? GST_FLOW_OK : refuse(self, error);
-}
-
-static void announce(PictureDec *self, const GdkPixbuf *pixbuf)
-{
-    GstVideoInfo info;
-    gst_video_info_set_format(
-        &info, gdk_pixbuf_get_has_alpha(pixbuf) ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_RGB,
-        gdk_pixbuf_get_width(pixbuf), gdk_pixbuf_get_height(pixbuf));
-    g_autoptr(GstCaps) caps = gst_video_info_to_caps(&info);
+    bool is_first = !self->info.finfo;
+    if (!is_first && gst_video_info_is_equal(info, &self->info))
+        return;
+    self->info = *info;
+    g_autoptr(GstCaps) caps = gst_video_info_to_caps(info);
     gst_pad_push_event(self->source, gst_event_new_caps(caps));
-    GstSegment segment;
-    gst_segment_init(&segment, GST_FORMAT_TIME);
-    gst_pad_push_event(self->source, gst_event_new_segment(&segment));
-}
-
-static GstFlowReturn push_frame(PictureDec *self, const GdkPixbuf *pixbuf, GstClockTime time,
-                                GstClockTime duration)
-{
-    if (time == 0)
-        announce(self, pixbuf);
-    /* Both libraries pad rows to four bytes, but a pixbuf's last row is short. */
-    GstBuffer *buffer = gst_buffer_new_allocate(
-        NULL, (gsize)gdk_pixbuf_get_rowstride(pixbuf) * gdk_pixbuf_get_height(pixbuf), NULL);
-    gst_buffer_fill(buffer, 0, gdk_pixbuf_read_pixels(pixbuf), gdk_pixbuf_get_byte_length(pixbuf));
-    GST_BUFFER_PTS(buffer) = time;
-    GST_BUFFER_DURATION(buffer) = duration;
-    return gst_pad_push(self->source, buffer);
-}
-
-/* gdk-pixbuf has no other way through an animation than by GTimeVal. */
-G_GNUC_BEGIN_IGNORE_DEPRECATIONS
-
-static GstFlowReturn push_animation(PictureDec *self, GdkPixbufAnimation *animation)
-{
-    GTimeVal clock = {0};
-    g_autoptr(GdkPixbufAnimationIter) frames = gdk_pixbuf_animation_get_iter(animation, &clock);
-    for (GstClockTime time = 0;;) {
-        int delay_ms = gdk_pixbuf_animation_iter_get_delay_time(frames);
-        const GdkPixbuf *pixbuf = gdk_pixbuf_animation_iter_get_pixbuf(frames);
-        if (!pixbuf)
-            return refuse(self, NULL);
-        GstClockTime duration = (GstClockTime)MAX(delay_ms, 1) * GST_MSECOND;
-        GstFlowReturn flow = push_frame(self, pixbuf, time, duration);
-        time += duration;
-        gboolean last = gdk_pixbuf_animation_iter_on_currently_loading_frame(frames);
-        if (flow != GST_FLOW_OK || delay_ms < 0 || (last && time >= self->at_least))
-            return flow;
-        if (last) {
-            /* Begun anew, since a count of repeats in the file would freeze it. */
-            clock = (GTimeVal){0};
-            g_object_unref(frames);
-            frames = gdk_pixbuf_animation_get_iter(animation, &clock);
-        } else {
-            g_time_val_add(&clock, delay_ms * 1000L);
-            gdk_pixbuf_animation_iter_advance(frames, &clock);
-        }
+    if (is_first) {
+        GstSegment segment;
+        gst_segment_init(&segment, GST_FORMAT_TIME);
+        gst_pad_push_event(self->source, gst_event_new_segment(&segment));
     }
 }
 
-static GstFlowReturn push_picture(PictureDec *self)
+static bool push_frame(const GstVideoInfo *info, GstBuffer *buffer, void *user)
 {
-    g_autoptr(GError) error = NULL;
-    if (!gdk_pixbuf_loader_close(self->loader, &error) ||
-        !gdk_pixbuf_loader_get_pixbuf(self->loader))
-        return refuse(self, error);
-    GdkPixbufAnimation *animation = gdk_pixbuf_loader_get_animation(self->loader);
-    if (!gdk_pixbuf_animation_is_static_image(animation))
-        return push_animation(self, animation);
-    g_autoptr(GdkPixbuf) upright =
-        gdk_pixbuf_apply_embedded_orientation(gdk_pixbuf_loader_get_pixbuf(self->loader));
-    return upright ? push_frame(self, upright, 0, GST_CLOCK_TIME_NONE) : refuse(self, NULL);
+    PictureDec *self = user;
+    /* A second picture of another size is a preview or a gain map, and no frame of a video. */
+    if (self->pictures == 1 &&
+        (info->width != self->info.width || info->height != self->info.height)) {
+        self->ignores_rest = true;
+        gst_buffer_unref(buffer);
+        return false;
+    }
+    if (self->pictures == 0) {
+        GST_BUFFER_PTS(buffer) = self->time;
+        self->time += GST_BUFFER_DURATION_IS_VALID(buffer) ? GST_BUFFER_DURATION(buffer) : 0;
+    } else {
+        *self->params.is_picture = false;
+        if (self->params.is_stored) {
+            GST_BUFFER_PTS(buffer) = self->pictures * RUN_FRAME_TIME;
+            GST_BUFFER_DURATION(buffer) = RUN_FRAME_TIME;
+        }
+    }
+    announce_format(self, info);
+    self->flow = gst_pad_push(self->source, buffer);
+    return self->flow == GST_FLOW_OK;
 }
 
-G_GNUC_END_IGNORE_DEPRECATIONS
+static void fail(PictureDec *self, GError *error)
+{
+    GST_HUB75_POST_ERROR(self, error, "after %u pictures", self->pictures);
+    self->flow = GST_FLOW_ERROR;
+}
 
-static gboolean take_event(GstPad *pad, GstObject *parent, GstEvent *event)
+/* Plays the first `length` bytes of the input, and removes them. */
+static void play_picture(PictureDec *self, gsize length)
+{
+    const guint8 *data = self->input->data;
+    g_autoptr(GError) error = NULL;
+    guint frames;
+    /* Each round is decoded anew, because all frames of a long animation may not fit in memory. */
+    do
+        frames = picture_decode(data, length, &self->params.target, push_frame, self, &error);
+    while (frames > 1 && self->flow == GST_FLOW_OK && self->time < self->params.at_least);
+    if (self->pictures == 0) {
+        if (error)
+            fail(self, error);
+        self->ignores_rest = frames != 1 || picture_jpeg_has_companions(data, length);
+    }
+    self->pictures += frames > 0;
+    self->searched = 0;
+    g_byte_array_remove_range(self->input, 0, (guint)length);
+}
+
+/* Drops what stands between two pictures of a run. Returns true once a picture starts the input. */
+static bool skip_to_next_picture(PictureDec *self)
+{
+    GByteArray *input = self->input;
+    guint at = 0;
+    for (; at + SIGNATURE_BYTES <= input->len; at++) {
+        if (self->format->matches(input->data + at, SIGNATURE_BYTES))
+            break;
+        /* Phones append all sorts of data to a photograph, other pictures among it. */
+        guint8 byte = input->data[at];
+        self->ignores_rest |= self->pictures == 1 && byte && byte != 0xFF && !g_ascii_isspace(byte);
+    }
+    g_byte_array_remove_range(input, 0, at);
+    return input->len >= SIGNATURE_BYTES && !self->ignores_rest;
+}
+
+static void play_complete_pictures(PictureDec *self)
+{
+    GByteArray *input = self->input;
+    if (!self->format && input->len >= SIGNATURE_BYTES)
+        self->format = picture_format_find(input->data, SIGNATURE_BYTES);
+    while (self->format && self->format->find_end && self->flow == GST_FLOW_OK &&
+           !self->ignores_rest && skip_to_next_picture(self)) {
+        gsize length = self->format->find_end(input->data, input->len, &self->searched);
+        if (!length)
+            break;
+        play_picture(self, length);
+    }
+}
+
+static GstFlowReturn picture_dec_chain(GstPad *pad, GstObject *parent, GstBuffer *given)
 {
     PictureDec *self = PICTURE_DEC(parent);
-    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && !self->failed)
-        push_picture(self);
+    g_autoptr(GstBuffer) buffer = given;
+    GstMapInfo map;
+    if (self->flow != GST_FLOW_OK || self->ignores_rest ||
+        !gst_buffer_map(buffer, &map, GST_MAP_READ))
+        return self->flow;
+    g_byte_array_append(self->input, map.data, (guint)map.size);
+    gst_buffer_unmap(buffer, &map);
+    play_complete_pictures(self);
+    if (self->input->len > (guint)PICTURE_MOST_MEBIBYTES << 20) {
+        g_autoptr(GError) error = NULL;
+        picture_set_too_large(&error);
+        fail(self, error);
+    }
+    return self->flow;
+}
+
+static gboolean picture_dec_event(GstPad *pad, GstObject *parent, GstEvent *event)
+{
+    PictureDec *self = PICTURE_DEC(parent);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && self->flow == GST_FLOW_OK && !self->pictures)
+        play_picture(self, self->input->len);
     if (GST_EVENT_TYPE(event) == GST_EVENT_EOS || GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START)
         return gst_pad_push_event(self->source, event);
     gst_event_unref(event);
@@ -149,22 +161,19 @@ static gboolean take_event(GstPad *pad, GstObject *parent, GstEvent *event)
 
 static void picture_dec_finalize(GObject *object)
 {
-    PictureDec *self = PICTURE_DEC(object);
-    gdk_pixbuf_loader_close(self->loader, NULL);
-    g_object_unref(self->loader);
+    g_byte_array_unref(PICTURE_DEC(object)->input);
     G_OBJECT_CLASS(picture_dec_parent_class)->finalize(object);
 }
 
 static void picture_dec_init(PictureDec *self)
 {
     GstPad *sink = gst_pad_new("sink", GST_PAD_SINK);
-    gst_pad_set_chain_function(sink, take_bytes);
-    gst_pad_set_event_function(sink, take_event);
+    gst_pad_set_chain_function(sink, picture_dec_chain);
+    gst_pad_set_event_function(sink, picture_dec_event);
     gst_element_add_pad(GST_ELEMENT(self), sink);
     self->source = gst_pad_new("src", GST_PAD_SRC);
     gst_element_add_pad(GST_ELEMENT(self), self->source);
-    self->loader = gdk_pixbuf_loader_new();
-    g_signal_connect(self->loader, "size-prepared", G_CALLBACK(check_size), self);
+    self->input = g_byte_array_new();
 }
 
 static void picture_dec_class_init(PictureDecClass *klass)
@@ -172,9 +181,30 @@ static void picture_dec_class_init(PictureDecClass *klass)
     G_OBJECT_CLASS(klass)->finalize = picture_dec_finalize;
 }
 
-GstElement *picture_dec_new(GstClockTime at_least)
+GstElement *picture_dec_new(const picture_dec_params *params)
 {
     PictureDec *self = g_object_new(PICTURE_TYPE_DEC, NULL);
-    self->at_least = at_least;
+    self->params = *params;
     return GST_ELEMENT(self);
+}
+
+static void find_type(GstTypeFind *find, void *unused)
+{
+    /* Peeking fails if there are fewer bytes, and a stream does not say how many it has. */
+    guint64 length = gst_type_find_get_length(find);
+    guint size = length ? (guint)MIN(length, PICTURE_HEAD_BYTES) : PICTURE_HEAD_BYTES;
+    const guint8 *head = NULL;
+    while (size > 0 && !(head = gst_type_find_peek(find, 0, size)))
+        size = size * 7 / 8;
+    if (head && picture_format_find(head, size))
+        gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_MAXIMUM, PICTURE_DEC_MEDIA_TYPE);
+}
+
+void picture_dec_register_type(void)
+{
+    /* GStreamer first asks the finders that claim a file's suffix, so this one claims them too. */
+    static const char suffixes[] = "avif,bmp,gif,heic,heif,j2k,jp2,jpc,jpe,jpeg,jpg,jxl,mov,mp4,"
+                                   "pbm,pgm,png,pnm,ppm,psd,svg,tif,tiff,webp,xpm";
+    gst_type_find_register(NULL, PICTURE_DEC_MEDIA_TYPE, 2 * GST_RANK_PRIMARY, find_type, suffixes,
+                           NULL, NULL, NULL);
 }

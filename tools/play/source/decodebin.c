@@ -3,7 +3,9 @@
 #include "source/decodebin.h"
 
 #include "source/elements.h"
+#include "source/range.h"
 
+#include <gst/pbutils/pbutils.h>
 #include <string.h>
 
 #define DECODEBIN_NAME "decoder"
@@ -60,6 +62,8 @@ static void on_element_added(GstElement *decodebin, GstBin *parent, GstElement *
 {
     if (has_class(element, "Demux") || has_class(element, "Parser"))
         route_errors_past(decodebin, element);
+    if (has_class(element, "Parser") && has_class(element, "Video"))
+        play_range_trust_stream(element);
     /* The name is kept because decodebin may have removed the element when its error is read. */
     if (play_decodebin_is_hardware(GST_OBJECT(element)))
         g_object_set_data(G_OBJECT(decodebin), HARDWARE_KEY,
@@ -92,10 +96,45 @@ GstElement *play_decodebin_new(const char *uri, int timeout_seconds, bool softwa
     return decodebin;
 }
 
+/* The Debian package that reads a type; NULL if the type is no video or sound. */
+static const char *find_package(const char *type)
+{
+    static const struct {
+        const char *types, *package;
+    } packages[] = {
+        {" video/quicktime video/x-matroska video/webm audio/x-matroska audio/webm audio/x-m4a "
+         "application/x-3gp video/x-msvideo video/x-flv video/x-vp8 video/x-vp9 image/jpeg "
+         "image/png audio/x-flac audio/x-wav application/x-id3 application/x-icy "
+         "application/x-rtp multipart/x-mixed-replace ",
+         "gstreamer1.0-plugins-good"},
+        {" video/mpegts video/x-av1 application/x-hls application/dash+xml application/mxf "
+         "application/sdp application/x-yuv4mpeg audio/x-aiff audio/midi ",
+         "gstreamer1.0-plugins-bad"},
+        {" video/x-ms-asf application/vnd.rn-realmedia ", "gstreamer1.0-plugins-ugly"},
+        {" application/ogg video/ogg audio/ogg video/x-theora audio/x-vorbis audio/x-opus ",
+         "gstreamer1.0-plugins-base"},
+    };
+    g_autofree char *word = g_strconcat(" ", type, " ", NULL);
+    for (gsize i = 0; i < G_N_ELEMENTS(packages); i++)
+        if (strstr(packages[i].types, word))
+            return packages[i].package;
+    if (g_str_has_prefix(type, "video/") || g_str_has_prefix(type, "audio/"))
+        return "gstreamer1.0-libav and gstreamer1.0-plugins-bad";
+    return NULL;
+}
+
 char *play_decodebin_explain_missing(const GstCaps *caps)
 {
-    return g_strdup_printf("GStreamer has nothing that reads %s. If that is video, a picture "
-                           "or sound, install gstreamer1.0-libav and gstreamer1.0-plugins-good, "
-                           "-bad and -ugly.",
-                           gst_structure_get_name(gst_caps_get_structure(caps, 0)));
+    gst_pb_utils_init();
+    const char *type = gst_structure_get_name(gst_caps_get_structure(caps, 0));
+    const char *package = find_package(type);
+    g_autofree char *name =
+        gst_caps_is_fixed(caps) ? gst_pb_utils_get_codec_description(caps) : NULL;
+    g_autofree char *format =
+        name && !g_str_equal(name, type) ? g_strdup_printf("%s (%s)", name, type) : g_strdup(type);
+    return package
+               ? g_strdup_printf("Nothing here reads %s. To play it, install %s.", format, package)
+               : g_strdup_printf("It holds %s, which the player cannot show. Convert it to a "
+                                 "common video or picture format.",
+                                 format);
 }

@@ -28,26 +28,24 @@ static void link_if_free(play_source *self, GstPad *pad, play_stream_kind kind, 
     gst_pad_link_full(pad, sink, GST_PAD_LINK_CHECK_HIERARCHY);
 }
 
-static bool is_picture(const GstCaps *caps)
-{
-    g_autoptr(GstCaps) pictures = gst_caps_from_string(PICTURE_DEC_CAPS);
-    return !gst_caps_is_any(caps) && gst_caps_can_intersect(caps, pictures);
-}
-
-/* JPEG frames inside a container are video, so only the type of the whole file counts. */
+/* A picture file leaves decodebin as it is, and goes to the player's own decoder. */
 static gboolean should_decode(GstElement *decodebin, GstPad *pad, GstCaps *caps, play_source *self)
 {
     if (!atomic_exchange(&self->type_is_known, true)) {
         gint64 bytes;
         self->has_size = gst_pad_query_duration(pad, GST_FORMAT_BYTES, &bytes) && bytes > 0;
-        self->has_picture_decoder = self->is_picture = is_picture(caps);
+        self->has_picture_decoder = self->is_picture =
+            gst_caps_get_size(caps) > 0 &&
+            gst_structure_has_name(gst_caps_get_structure(caps, 0), PICTURE_DEC_MEDIA_TYPE);
     }
     return !self->has_picture_decoder;
 }
 
 static void add_picture_decoder(play_source *self, GstPad *file_pad)
 {
-    GstElement *decoder = picture_dec_new(self->params.hold);
+    const picture_dec_params params = {self->params.hold, self->params.wall, self->has_size,
+                                       &self->is_picture};
+    GstElement *decoder = picture_dec_new(&params);
     play_add_running(self->bin, decoder, NULL);
     g_autoptr(GstPad) sink = gst_element_get_static_pad(decoder, "sink");
     g_autoptr(GstPad) source = gst_element_get_static_pad(decoder, "src");
@@ -101,7 +99,7 @@ static void size_lighting_source(GstElement *decodebin, GstElement *reader, play
 {
     self->listens = g_str_equal(G_OBJECT_TYPE_NAME(reader), "GstUdpLedSrc");
     if (self->listens)
-        g_object_set(reader, "width", self->params.wall_width, "height", self->params.wall_height,
+        g_object_set(reader, "width", self->params.wall.width, "height", self->params.wall.height,
                      NULL);
 }
 

@@ -3,19 +3,19 @@
 #pragma once
 
 #include "list/items.h"
+#include "picture/picture.h"
 #include "source/sound.h"
 #include "source/streams.h"
 
 #include <stdatomic.h>
 
 typedef struct {
-    GstClockTime hold;           /* the time for a picture to fill; may be GST_CLOCK_TIME_NONE */
-    const char *audio_sink;      /* in gst-launch's syntax; NULL for silence */
-    int timeout_seconds;         /* how long the item may deliver nothing */
-    bool may_repeat;             /* a clip waits at its end; see PLAY_ROUND_DECODED */
-    bool software_only;          /* no hardware decoder is used */
-    int wall_width, wall_height; /* 0 if the sink takes any size */
-    bool wall_scales;            /* the sink scales pictures to that size */
+    GstClockTime hold;      /* the time for a picture to fill; may be GST_CLOCK_TIME_NONE */
+    const char *audio_sink; /* in gst-launch's syntax; NULL for silence */
+    int timeout_seconds;    /* how long the item may deliver nothing */
+    bool may_repeat;        /* a clip waits at its end; see PLAY_ROUND_DECODED */
+    bool software_only;     /* no hardware decoder is used */
+    picture_target wall;    /* its width is 0 if the sink takes any size */
 } play_source_params;
 
 typedef struct {

@@ -2,7 +2,7 @@
 /* Watches an item's decoded video and sound, and joins the end of a clip to its start. */
 #include "source/streams.h"
 
-/* Encoders pad sound to whole blocks. So little extra sound must not hold up the picture. */
+/* Encoders pad sound at both ends. So little extra sound must not hold up the picture. */
 #define LONGEST_SOUND_PADDING (100 * GST_MSECOND)
 
 typedef struct {
@@ -10,7 +10,7 @@ typedef struct {
     GstPad *pad; /* NULL if the item has no such stream */
     GstSegment segment;
     guint buffers;
-    GstClockTime last_start, end; /* in running time */
+    GstClockTime first_start, last_start, end; /* in running time */
     bool holds_back_end, at_end;
     bool hides_flush;
 } stream;
@@ -46,6 +46,8 @@ static void note_buffer(stream *self, const GstBuffer *buffer)
     GstClockTime duration = GST_BUFFER_DURATION_IS_VALID(buffer)
                                 ? GST_BUFFER_DURATION(buffer)
                                 : start - MIN(self->last_start, start);
+    if (self->buffers == 1)
+        self->first_start = start;
     self->last_start = start;
     self->end = start + duration;
 }
@@ -162,7 +164,8 @@ bool play_streams_repeat(play_streams *self)
                            : 0;
     g_mutex_lock(&self->lock);
     bool follows_video = video->pad && sound->end < video->end + LONGEST_SOUND_PADDING;
-    GstClockTime end = follows_video ? video->end : sound->end;
+    GstClockTime lead_in = video->first_start < LONGEST_SOUND_PADDING ? video->first_start : 0;
+    GstClockTime end = follows_video ? video->end - MIN(lead_in, video->end) : sound->end;
     /* A round that delivered nothing would otherwise be repeated at full speed for ever. */
     bool repeats = all_at_end(self) && end > self->round_start;
     if (repeats) {

@@ -2,6 +2,7 @@
 """Mapping files: which MIDI control sets which property. docs/midi.md defines the format."""
 import codecs
 import os
+import re
 import shlex
 import stat
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from hub75tools.properties import Property
 
 FORMAT = 1
 MAX_BYTES = 1 << 18
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|ERROR)!)(?=\s|$)")
 KINDS = ("cc", "note", "program")
 # How many values each action takes.
 ACTIONS = {"range": (2, 3), "choose": range(2, 129), "set": (1,), "hold": (2,), "next": range(129)}
@@ -64,6 +66,9 @@ def read_text(path: Path) -> str:
 
 
 def split_words(line: str) -> list[str]:
+    unquoted = re.sub('"[^"]*"', "", line)
+    if cell := SPREADSHEET_ERROR.match("#" + unquoted.partition("#")[2]):
+        raise Refusal(f"{cell[0]} is a spreadsheet's error, not a value. Mend that cell.")
     lexer = shlex.shlex(line, posix=True)
     lexer.whitespace_split, lexer.escape, lexer.quotes = True, "", '"'
     lexer.whitespace += "\xa0"
