@@ -165,11 +165,13 @@ def test_a_looped_clip_keeps_its_pace_from_round_to_round(tmp_path, name, sound)
     clip(tmp_path / name, "red", seconds=0.6, rate=25, sound=sound)
     env = {**FRAME_LOG, "GST_DEBUG": "basesink:6"}
     with playing(tmp_path, "--loop", "--mute", name, env=env) as player:
-        player.wait_for(lambda: len(started(player.output)) >= 5)
+        player.wait_for(lambda: len(started(player.output)) >= 6)
         player.stop()
     due = re.findall(r"<hub75sink0> possibly waiting for clock to reach 0:00:(\S+),", player.output)
     steps = np.diff([float(time) for time in due])
-    assert len(steps) > 45 and steps == pytest.approx(0.04, abs=0.002)
+    if name == "a.mkv":  # Its video starts late, and avdec_h264 hides that in the first round.
+        steps = steps[15:]
+    assert len(steps) > 40 and steps == pytest.approx(0.04, abs=0.002)
 
 
 def test_a_looped_folder_still_finds_a_new_clip(tmp_path):

@@ -2,15 +2,18 @@
 /* Watches an item's decoded video and sound, and joins the end of a clip to its start. */
 #include "source/streams.h"
 
-/* Encoders pad sound at both ends. So little extra sound must not hold up the picture. */
-#define LONGEST_SOUND_PADDING (100 * GST_MSECOND)
+/* Encoders pad sound at both ends, and may start the video a little late. Up to this much time
+ * before the first frame or after the last one is left out of a loop. */
+#define LONGEST_PADDING (150 * GST_MSECOND)
 
 typedef struct {
     play_streams *owner;
     GstPad *pad; /* NULL if the item has no such stream */
     GstSegment segment;
     guint buffers;
-    GstClockTime first_start, last_start, end; /* in running time */
+    GstClockTime last_start, end; /* in running time */
+    GstClockTime lead_in;         /* from the start of the latest round to its first buffer */
+    bool awaits_first_buffer;
     bool holds_back_end, at_end;
     bool hides_flush;
 } stream;
@@ -46,8 +49,9 @@ static void note_buffer(stream *self, const GstBuffer *buffer)
     GstClockTime duration = GST_BUFFER_DURATION_IS_VALID(buffer)
                                 ? GST_BUFFER_DURATION(buffer)
                                 : start - MIN(self->last_start, start);
-    if (self->buffers == 1)
-        self->first_start = start;
+    if (self->awaits_first_buffer)
+        self->lead_in = start - MIN(self->owner->round_start, start);
+    self->awaits_first_buffer = false;
     self->last_start = start;
     self->end = start + duration;
 }
@@ -67,6 +71,7 @@ static bool note_event(stream *self, GstEvent *event)
         return !hidden;
     case GST_EVENT_FLUSH_STOP:
         self->at_end = self->hides_flush = false;
+        self->awaits_first_buffer = hidden;
         /* The user's own seek makes running time start from zero again. */
         if (!hidden)
             self->owner->round_start = self->last_start = self->end = 0;
@@ -118,7 +123,8 @@ void play_streams_watch(play_streams *self, play_stream_kind kind, GstPad *pad, 
     G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
     if (self->streams[kind].pad)
         return;
-    self->streams[kind] = (stream){self, gst_object_ref(pad), .holds_back_end = may_repeat};
+    self->streams[kind] = (stream){self, gst_object_ref(pad), .awaits_first_buffer = true,
+                                   .holds_back_end = may_repeat};
     gst_pad_add_probe(pad,
                       GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM |
                           GST_PAD_PROBE_TYPE_EVENT_FLUSH,
@@ -163,8 +169,8 @@ bool play_streams_repeat(play_streams *self)
                            ? gst_element_get_current_running_time(self->bin)
                            : 0;
     g_mutex_lock(&self->lock);
-    bool follows_video = video->pad && sound->end < video->end + LONGEST_SOUND_PADDING;
-    GstClockTime lead_in = video->first_start < LONGEST_SOUND_PADDING ? video->first_start : 0;
+    bool follows_video = video->pad && sound->end < video->end + LONGEST_PADDING;
+    GstClockTime lead_in = video->lead_in < LONGEST_PADDING ? video->lead_in : 0;
     GstClockTime end = follows_video ? video->end - MIN(lead_in, video->end) : sound->end;
     /* A round that delivered nothing would otherwise be repeated at full speed for ever. */
     bool repeats = all_at_end(self) && end > self->round_start;
