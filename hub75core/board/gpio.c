@@ -19,7 +19,8 @@ enum {
     RP1_CTRL_OVERRIDES = 0xF000, /* of the level and of the output enable */
     RP1_PAD_SETTINGS = 0xFF,
     RP1_PAD_INPUT = 0x40,
-    RP1_PAD_OUTPUT = RP1_PAD_INPUT | 0x11, /* 4 mA, fast edges; its level can still be read */
+    RP1_PAD_OUTPUT = RP1_PAD_INPUT | 0x01, /* 2 mA, fast edges; its level can still be read */
+    RP1_PAD_4_MA = 0x10,
 };
 
 static bool explain_open_failure(const char *path, hub75_error *error)
@@ -74,9 +75,9 @@ static bool map_registers(hub75_gpio *gpio, const char *path, bool look_only, hu
 bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_only,
                      hub75_error *error)
 {
-    char usual[PATH_MAX];
+    char default_path[PATH_MAX];
     const char *path =
-        device ? device : hub75_system_path(rp1 ? "/dev/gpiomem0" : "/dev/gpiomem", usual);
+        device ? device : hub75_system_path(rp1 ? "/dev/gpiomem0" : "/dev/gpiomem", default_path);
     *gpio = (hub75_gpio){.rp1 = rp1, .bytes = rp1 ? HUB75_RP1_BYTES : HUB75_BCM_BYTES};
     gpio->fd = open(path, O_RDWR | O_SYNC | O_CLOEXEC | O_NOCTTY);
     if (gpio->fd < 0)
@@ -110,7 +111,8 @@ static void set_function(const hub75_gpio *gpio, size_t pin, uint32_t rp1_functi
 {
     if (gpio->rp1) {
         if (bcm_function != HUB75_BCM_INPUT)
-            modify(gpio, HUB75_RP1_PAD + 4 * pin, RP1_PAD_SETTINGS, RP1_PAD_OUTPUT);
+            modify(gpio, HUB75_RP1_PAD + 4 * pin, RP1_PAD_SETTINGS,
+                   RP1_PAD_OUTPUT | (gpio->weak >> pin & 1 ? 0 : RP1_PAD_4_MA));
         modify(gpio, HUB75_RP1_CTRL + 8 * pin, RP1_CTRL_FUNCTION | RP1_CTRL_OVERRIDES,
                rp1_function);
     } else {
@@ -150,6 +152,12 @@ void hub75_gpio_select_dpi(hub75_gpio *gpio, hub75_pins pins)
 {
     for (; pins; pins &= pins - 1)
         set_function(gpio, (size_t)hub75_first_pin(pins), HUB75_RP1_FUNCTION_DPI, HUB75_BCM_ALT2);
+}
+
+void hub75_gpio_select_pwm(hub75_gpio *gpio, hub75_pins pin)
+{
+    set_function(gpio, (size_t)hub75_first_pin(pin), HUB75_RP1_FUNCTION_NONE,
+                 pin == HUB75_PIN(12) ? HUB75_BCM_ALT0 : HUB75_BCM_ALT5);
 }
 
 int hub75_gpio_function(const hub75_gpio *gpio, int pin)

@@ -49,9 +49,10 @@ typedef struct hub75_gpio {
     int fd;
     volatile uint32_t *registers; /* NULL while closed */
     size_t bytes;
+    hub75_pins weak; /* on RP1, these get 2 mA in place of 4 */
 } hub75_gpio;
 
-/* Maps `device`, or the usual one for NULL, and locks it against other sinks. An ordinary file of
+/* Maps `device`, or the default one for NULL, and locks it against other sinks. An ordinary file of
  * the right size may stand in. With `look_only` there is no lock, and nothing may be changed. */
 bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_only,
                      hub75_error *error);
@@ -74,6 +75,9 @@ void hub75_gpio_drive(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels);
 
 /* Their pulls stay as they are. */
 void hub75_gpio_make_inputs(hub75_gpio *gpio, hub75_pins pins);
+
+/* Hands GPIO12 or GPIO18 of a Pi 0 to 4 to the PWM block. */
+void hub75_gpio_select_pwm(hub75_gpio *gpio, hub75_pins pin);
 
 /* Hands `pins` to the display controller. */
 void hub75_gpio_select_dpi(hub75_gpio *gpio, hub75_pins pins);

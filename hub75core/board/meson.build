@@ -4,4 +4,5 @@ core_sources += files(
   'darken.c',
   'gpio.c',
   'guard.c',
+  'pwm.c',
 )

@@ -5,7 +5,7 @@
 #include "wall/pinmap.h"
 
 /* Each store takes one tick. A back end passes a constant table, so that its stores are inlined
- * into the waveform. Every entry is required. `port` is the back end's own. */
+ * into the waveform. Entries are required unless noted. `port` is the back end's own. */
 typedef struct hub75_bus {
     int banks;        /* 32-bit words in a set of pins */
     int change_steps; /* stores that it takes to move any pins either way */
@@ -19,4 +19,9 @@ typedef struct hub75_bus {
     void (*idle)(void *port, uint32_t ticks);
     /* About this long in the dark, during which the processor may do something else. */
     void (*rest)(void *port, uint32_t ticks);
+    /* Both NULL unless hardware times the pulses on `oe`; their `length` is in its own ticks. The
+     * first returns once the pulse has begun, and the second once it has ended. Each is false, with
+     * OE high, if the hardware does not answer. */
+    bool (*start_pulse)(void *port, uint32_t oe, uint32_t length);
+    bool (*await_pulse)(void *port, uint32_t oe, uint32_t length);
 } hub75_bus;

@@ -51,7 +51,7 @@ static void count_idle(void *ticks, uint32_t idle)
     *(int64_t *)ticks += idle;
 }
 
-hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, double rest_share)
+static hub75_costs count_stores(const hub75_pace *pace, const hub75_wall *wall, double rest_share)
 {
     const hub75_bus counter = {
         1, pace->change_steps, count_store, count_store, count_change, count_idle, count_idle};
@@ -78,6 +78,19 @@ hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, dou
         hub75_waveform_set_up_chips(&counter, &wave);
         hub75_waveform_row(&counter, &wave, NULL, 1, 0, 0);
         costs.per_period = ticks;
+    }
+    return costs;
+}
+
+hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, double rest_share)
+{
+    hub75_pace counted = *pace;
+    counted.measured_column = 0;
+    hub75_costs costs = count_stores(&counted, wall, rest_share);
+    if (pace->measured_column) {
+        const int64_t columns = (costs.overlap - 1) / (pace->clock_low + pace->clock_high);
+        /* On average, a pulse that ends between two columns holds the shift up for half of one. */
+        costs.overlap = 1 + (2 * columns + 1) * pace->measured_column / (2 * HUB75_PACE_ONE);
     }
     return costs;
 }

@@ -11,12 +11,18 @@ typedef struct hub75_pace_params {
     int row_blank_ns;
 } hub75_pace_params;
 
+#define HUB75_PACE_ONE 1024
+
 typedef struct hub75_pace {
     int64_t tick_ps;
     int change_steps;               /* as in hub75_bus */
     uint32_t clock_low, clock_high; /* the two halves of a column */
     uint32_t lead, trail;           /* idle time before and after the row change and latch */
     uint32_t row_clock;             /* each half of a serial row driver's clock */
+    /* These two are in ticks times HUB75_PACE_ONE. The first is what a column really takes, or 0 if
+     * it takes as many ticks as it has stores. The second is a tick of the schedule, where hardware
+     * times the pulses. */
+    uint32_t measured_column, schedule_tick;
 } hub75_pace;
 
 hub75_pace hub75_pace_plan(const hub75_wall *wall, const hub75_pace_params *params, int64_t tick_ps,
@@ -27,5 +33,6 @@ hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, dou
 
 static inline double hub75_pace_clock_hz(const hub75_pace *pace)
 {
-    return 1e12 / (double)((pace->clock_low + pace->clock_high) * pace->tick_ps);
+    const double column = pace->measured_column ? (double)pace->measured_column / HUB75_PACE_ONE : pace->clock_low + pace->clock_high;
+    return 1e12 / (column * (double)pace->tick_ps);
 }

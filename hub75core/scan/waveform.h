@@ -85,25 +85,66 @@ HUB75_INLINE void hub75_waveform_last_lit_column(const hub75_bus *bus, hub75_wav
     wave->levels = next | clk;
 }
 
+/* Gives the latched row its pulse, timed by a count of stores. Returns the columns shifted. */
+HUB75_INLINE int hub75_waveform_count_pulse(const hub75_bus *bus, hub75_waveform *wave,
+                                            const uint32_t *row, int columns)
+{
+    const uint32_t column_ticks = wave->pace.clock_low + wave->pace.clock_high;
+    int done = (int)HUB75_MIN((wave->pulse - 1) / column_ticks, (uint32_t)columns);
+    wave->lit = wave->pulse - 1 - (uint32_t)done * column_ticks;
+    bus->lower(wave->port, (uint32_t)wave->wall->pins.oe);
+    hub75_waveform_shift(bus, wave, row, 0, done);
+    if (done < columns)
+        hub75_waveform_last_lit_column(bus, wave, hub75_waveform_data(bus, wave, row, done++));
+    else
+        hub75_waveform_advance(bus, wave, (uint32_t)wave->lit, 1);
+    return done;
+}
+
+/* The same where only the times of a whole column and of an idle store are known. */
+HUB75_INLINE int hub75_waveform_measure_pulse(const hub75_bus *bus, hub75_waveform *wave,
+                                              const uint32_t *row, int columns)
+{
+    const uint64_t lit = (uint64_t)(wave->pulse - 1) * HUB75_PACE_ONE, column = wave->pace.measured_column;
+    const uint64_t done = HUB75_MIN(lit / column, (uint64_t)columns);
+    const uint32_t idle = (uint32_t)((lit - done * column + HUB75_PACE_ONE / 2) / HUB75_PACE_ONE);
+    bus->lower(wave->port, (uint32_t)wave->wall->pins.oe);
+    hub75_waveform_shift(bus, wave, row, 0, (int)done);
+    bus->idle(wave->port, idle);
+    bus->raise(wave->port, (uint32_t)wave->wall->pins.oe);
+    return (int)done;
+}
+
+/* Waits in the dark for some of the schedule's ticks. */
+HUB75_INLINE void hub75_waveform_wait(const hub75_bus *bus, hub75_waveform *wave, uint32_t ticks)
+{
+    bus->idle(wave->port, bus->start_pulse ? (uint32_t)((uint64_t)ticks * wave->pace.schedule_tick / HUB75_PACE_ONE) : ticks);
+}
+
+/* One pulse that hardware times, during which `columns` of `row` are shifted in. */
+HUB75_INLINE void hub75_waveform_hardware_pulse(const hub75_bus *bus, hub75_waveform *wave,
+                                                uint32_t length, const uint32_t *row, int columns)
+{
+    const uint32_t oe = (uint32_t)wave->wall->pins.oe;
+    const bool started = !wave->failed && bus->start_pulse(wave->port, oe, length);
+    hub75_waveform_shift(bus, wave, row, 0, columns);
+    wave->failed = !started || !bus->await_pulse(wave->port, oe, length);
+}
+
 /* Shifts `row` in, but for any columns under LAT, while the latched row gets its pulse. */
 HUB75_INLINE void hub75_waveform_light_and_shift(const hub75_bus *bus, hub75_waveform *wave,
                                                  const uint32_t *row)
 {
     const int columns = hub75_waveform_lit_columns(wave);
-    const uint32_t column_ticks = wave->pace.clock_low + wave->pace.clock_high;
     int done = 0;
-    if (wave->pulse) {
-        done = (int)HUB75_MIN((wave->pulse - 1) / column_ticks, (uint32_t)columns);
-        wave->lit = wave->pulse - 1 - (uint32_t)done * column_ticks;
-        bus->lower(wave->port, (uint32_t)wave->wall->pins.oe);
-        hub75_waveform_shift(bus, wave, row, 0, done);
-        if (done < columns)
-            hub75_waveform_last_lit_column(bus, wave, hub75_waveform_data(bus, wave, row, done++));
-        else
-            hub75_waveform_advance(bus, wave, (uint32_t)wave->lit, 1);
-    }
+    if (wave->pulse && bus->start_pulse)
+        hub75_waveform_hardware_pulse(bus, wave, wave->pulse, row, done = columns);
+    else if (wave->pulse && wave->pace.measured_column)
+        done = hub75_waveform_measure_pulse(bus, wave, row, columns);
+    else if (wave->pulse)
+        done = hub75_waveform_count_pulse(bus, wave, row, columns);
     hub75_waveform_shift(bus, wave, row, done, columns);
-    bus->idle(wave->port, wave->pad);
+    hub75_waveform_wait(bus, wave, wave->pad);
 }
 
 /* Lowers CLK, and states every level outright: a bus that toggles pins would otherwise stay
@@ -226,7 +267,7 @@ HUB75_INLINE void hub75_waveform_pass(const hub75_bus *bus, hub75_waveform *wave
                                visit.address, pulse->ticks, schedule->pad);
     }
     if (index == schedule->pass_count - 1)
-        bus->idle(wave->port, schedule->tail);
+        hub75_waveform_wait(bus, wave, schedule->tail);
     if (pass->rest)
         bus->rest(wave->port, pass->rest);
 }
@@ -237,6 +278,9 @@ typedef struct hub75_waveform_ops {
     void (*begin)(hub75_waveform *wave);
     void (*pass)(hub75_waveform *wave, const hub75_frame *frame, int index);
     void (*darken)(hub75_waveform *wave);
+    /* For timing the bus: only the column loop, and only a pulse that hardware times. */
+    void (*shift)(hub75_waveform *wave, const uint32_t *row, int columns);
+    void (*pulse)(hub75_waveform *wave, uint32_t length);
 } hub75_waveform_ops;
 
 /* Defines the hub75_waveform_ops `name` for the constant hub75_bus `bus`. */
@@ -254,7 +298,16 @@ typedef struct hub75_waveform_ops {
     {                                                                                              \
         hub75_waveform_darken(&(bus), wave);                                                       \
     }                                                                                              \
-    static const hub75_waveform_ops name = {steps, name##_begin, name##_pass, name##_darken}
+    __attribute__((flatten)) static void name##_shift(hub75_waveform *wave, const uint32_t *row, int columns) \
+    { \
+        hub75_waveform_shift(&(bus), wave, row, 0, columns); \
+    } \
+    __attribute__((flatten)) static void name##_pulse(hub75_waveform *wave, uint32_t length) \
+    { \
+        if ((bus).start_pulse) \
+            hub75_waveform_hardware_pulse(&(bus), wave, length, NULL, 0); \
+    } \
+    static const hub75_waveform_ops name = {steps, name##_begin, name##_pass, name##_darken, name##_shift, name##_pulse}
 
 static inline void hub75_waveform_period(const hub75_waveform_ops *ops, hub75_waveform *wave,
                                          const hub75_frame *frame)

@@ -6,10 +6,21 @@
 
 #include <stddef.h>
 
+/* The state of the PWM block, which sim/pwmblock.h runs. */
+typedef struct hub75_pwm_state {
+    hub75_pins pin; /* that is switched to it */
+    uint32_t control, range, word, fifo[8];
+    int count, taken;
+    int64_t next_word_ps;
+    /* Unless NULL, gives the ticks for which the processor is held up before each access. */
+    uint32_t (*stall)(void *probe_user);
+} hub75_pwm_state;
+
 typedef struct hub75_gpiochip {
     hub75_probe probe;
     hub75_pins levels;
     int64_t tick_ps, ticks;
+    hub75_pwm_state pwm;
 } hub75_gpiochip;
 
 static inline int64_t hub75_gpiochip_ns(const hub75_gpiochip *chip)

@@ -5,6 +5,7 @@ core_sources += files(
   'patches.c',
   'period.c',
   'plainmodel.c',
+  'pwmblock.c',
   'rowdriver.c',
   'scorecard.c',
   'steadiness.c',

@@ -1,4 +1,4 @@
-names = ['slice', 'waveform', 'handover', 'model', 'fitter', 'reducer', 'encoder']
+names = ['slice', 'waveform', 'timing', 'handover', 'model', 'fitter', 'reducer', 'encoder']
 # An emulated program cannot start the guard.
 if not meson.is_cross_build()
   names += 'scanner'

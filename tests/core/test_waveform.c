@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Over random walls, clocks and brightness, the pins keep every limit and light never falls as the
  * code rises. */
-#include "backend/gpio/stores.h"
+#include "backend/gpio/driver.h"
 #include "check.h"
 #include "sim/exposure.h"
 
@@ -144,9 +144,12 @@ int main(void)
         test.brightness = pick(2) ? 1 : (1 + pick(99)) / 100.0;
         int64_t tick_ps = 1000 * (INT64_C(4) + pick(30));
         hub75_error error;
-        CHECK(hub75_stores_solve(test.chip, &test.params, tick_ps, pick(2) ? 0.02 : 0.065,
-                                 &test.pace, &test.full, &error),
-              "case %d: %s", number, error.message);
+        const hub75_driver_params params = {test.chip, &test.params, tick_ps,
+                                            pick(2) ? 0.02 : 0.065, .recorded = true};
+        hub75_driver driver;
+        CHECK(hub75_driver_init(&driver, &params, &test.full, &error), "case %d: %s", number,
+              error.message);
+        test.pace = driver.plain.wave.pace;
         encode_ramp(&test);
         play(&test, number);
         hub75_frame_finish(&test.frame);

@@ -153,6 +153,7 @@ HUB75_INLINE void shift_at_pace(walk *way, const uint32_t *row, int first, int e
     wave.port = &port;
     wave.pace.clock_low = clock_low;
     wave.pace.clock_high = clock_high;
+    wave.pace.measured_column = 0; /* as it always is here; saying so drops that code */
     if (first == LIT_ROW)
         hub75_waveform_light_and_shift(&bus, &wave, row);
     else

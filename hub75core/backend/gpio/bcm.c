@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The Pi 0 to 4: stores to the set and clear registers of the BCM283x and BCM2711. */
 #include "backend/gpio/stores.h"
+#include "board/pwm.h"
+#include "sim/pwmblock.h"
 
 /* Pins fall in the first half of a change's stores and rise in the second; each half has one store
  * for each bank. */
-#define BCM_BUS(name, banks, store, idle, rest)                                                    \
+#define BCM_STORES(name, banks, store)                                                             \
     HUB75_INLINE void name##_raise(void *port, uint32_t pins)                                      \
     {                                                                                              \
         store(port, HUB75_BCM_SET, pins);                                                          \
@@ -20,7 +22,10 @@
             store(port, HUB75_BCM_CLR + 4 * bank, (uint32_t)((from & ~to) >> 32 * bank));          \
         else                                                                                       \
             store(port, HUB75_BCM_SET + 4 * bank, (uint32_t)((to & ~from) >> 32 * bank));          \
-    }                                                                                              \
+    }
+
+#define BCM_BUS(name, banks, store, idle, rest)                                                    \
+    BCM_STORES(name, banks, store)                                                                 \
     static const hub75_bus name##_bus = {banks,         2 * (banks), name##_raise, name##_lower,   \
                                          name##_change, idle,        rest};                        \
     HUB75_CLOCKER_DEFINE(name##_clocker, name##_bus, 2 * (banks));                                 \
@@ -36,6 +41,96 @@ BCM_BUS(real_wide, 2, hub75_real_store, real_idle, hub75_real_rest);
 BCM_BUS(recorded, 1, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_gpiochip_wait);
 BCM_BUS(recorded_wide, 2, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_gpiochip_wait);
 
+/* A read takes longer than one of the block's ticks, or on the fastest bus a good part of one. */
+#define MOST_READS(length) (1024 + 16 * (uint64_t)(length))
+
+/* A pulse is one word that is as large as the range. Two words of 0 follow, because the block
+ * repeats its last word and takes each one early. All three are queued before one store starts the
+ * block, so no delay of the processor can change the pulse. If the processor is held up and misses
+ * the pulse, the empty FIFO shows that it has been made. */
+#define BCM_PWM_BUS(name, store, idle, rest, load, pwm_store, pwm_load, fence)                     \
+    BCM_STORES(name, 1, store)                                                                     \
+    HUB75_INLINE bool name##_start_pulse(void *port, uint32_t oe, uint32_t length)                 \
+    {                                                                                              \
+        fence(port);                                                                               \
+        pwm_store(port, HUB75_PWM_RANGE, length);                                                  \
+        pwm_store(port, HUB75_PWM_FIFO, length);                                                   \
+        pwm_store(port, HUB75_PWM_FIFO, 0);                                                        \
+        pwm_store(port, HUB75_PWM_FIFO, 0);                                                        \
+        pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_RUNNING);                                     \
+        for (uint64_t reads = MOST_READS(length); reads > 0; reads--)                              \
+            if (!(load(port, HUB75_BCM_LEVEL) & oe) ||                                             \
+                pwm_load(port, HUB75_PWM_STATUS) & HUB75_PWM_FIFO_EMPTY)                           \
+                return true;                                                                       \
+        pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_STOPPED);                                     \
+        return false;                                                                              \
+    }                                                                                              \
+    HUB75_INLINE bool name##_await_pulse(void *port, uint32_t oe, uint32_t length)                 \
+    {                                                                                              \
+        uint64_t reads = MOST_READS(length);                                                       \
+        while (reads > 0 && !(load(port, HUB75_BCM_LEVEL) & oe))                                   \
+            reads--;                                                                               \
+        pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_STOPPED);                                     \
+        return reads > 0;                                                                          \
+    }                                                                                              \
+    static const hub75_bus name##_bus = {                                                          \
+        1,    2,    name##_raise,       name##_lower,      name##_change,                          \
+        idle, rest, name##_start_pulse, name##_await_pulse};                                       \
+    HUB75_WAVEFORM_DEFINE(name, name##_bus, 2)
+
+#if defined(__aarch64__)
+#define DEVICE_BARRIER() __asm__ volatile("dmb sy" ::: "memory")
+#elif defined(__arm__)
+#define DEVICE_BARRIER() __sync_synchronize()
+#else
+#define DEVICE_BARRIER() ((void)0)
+#endif
+
+/* Reads from two peripherals may be answered out of order unless a barrier lies between them. */
+HUB75_INLINE uint32_t load_in_order(const volatile uint32_t *registers, size_t offset)
+{
+    const uint32_t value = registers[offset / sizeof(uint32_t)];
+    DEVICE_BARRIER();
+    return value;
+}
+
+HUB75_INLINE uint32_t real_load(void *port, size_t offset)
+{
+    return load_in_order(((hub75_register_port *)port)->registers, offset);
+}
+
+HUB75_INLINE uint32_t real_pwm_load(void *port, size_t offset)
+{
+    return load_in_order(((hub75_register_port *)port)->pwm, offset);
+}
+
+HUB75_INLINE void real_pwm_store(void *port, size_t offset, uint32_t value)
+{
+    ((hub75_register_port *)port)->pwm[offset / sizeof(uint32_t)] = value;
+}
+
+/* The latch must have reached the pins before the other block starts a pulse. */
+HUB75_INLINE void real_fence(void *port)
+{
+    (void)real_load(port, HUB75_BCM_LEVEL);
+}
+
+static void recorded_fence(void *port)
+{
+    (void)hub75_pwmblock_load_gpio(port, HUB75_BCM_LEVEL);
+}
+
+static void recorded_pwm_rest(void *port, uint32_t ticks)
+{
+    hub75_pwmblock_wait(
+        port, (uint32_t)((int64_t)ticks * HUB75_PWM_TICK_PS / ((hub75_gpiochip *)port)->tick_ps));
+}
+
+BCM_PWM_BUS(real_pwm, hub75_real_store, real_idle, hub75_real_rest, real_load, real_pwm_store,
+            real_pwm_load, real_fence);
+BCM_PWM_BUS(recorded_pwm, hub75_pwmblock_store_gpio, hub75_pwmblock_wait, recorded_pwm_rest,
+            hub75_pwmblock_load_gpio, hub75_pwmblock_store, hub75_pwmblock_load, recorded_fence);
+
 const hub75_store_chip hub75_bcm_chip = {
     /* Stores leave these chips unevenly, so there is more margin than on a Pi 5. */
     .default_clock_hz = 12500000,
@@ -44,6 +139,8 @@ const hub75_store_chip hub75_bcm_chip = {
     .readable_register = HUB75_BCM_LEVEL,
     .real = {&real, &real_wide},
     .recorded = {&recorded, &recorded_wide},
+    .real_pwm = &real_pwm,
+    .recorded_pwm = &recorded_pwm,
     .real_clocker = {&real_clocker, &real_wide_clocker},
     .recorded_clocker = {&recorded_clocker, &recorded_wide_clocker},
 };

@@ -14,6 +14,10 @@ typedef struct hub75_driver_params {
     void *port;
     bool recorded;
     hub75_watchdog *watchdog; /* may be NULL */
+    /* For plain panels: the pace as it was calibrated, or NULL to plan one for `tick_ps`; and what
+     * a pulse of the PWM block costs, or 0 if stores time the pulses. */
+    const hub75_pace *pace;
+    int64_t pwm_overhead_ps;
 } hub75_driver_params;
 
 typedef struct hub75_driver hub75_driver;
@@ -42,6 +46,8 @@ struct hub75_driver {
         struct {
             const hub75_waveform_ops *ops;
             hub75_waveform wave;
+            hub75_gpiochip *paced_pins; /* simulated pins that must keep to the plan, or NULL */
+            int64_t due_ps;
         } plain;
         struct {
             const hub75_clocker_ops *ops;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The rio and bcm back ends. Each scans the panels or, with `capture`, records its waveform. */
 #include "backend/gpio/driver.h"
+#include "backend/gpio/pulses.h"
 #include "backend/gpio/recording.h"
 #include "backend/gpio/scanner.h"
 
@@ -84,6 +85,7 @@ static void stores_examine(const hub75_store_chip *chip, const hub75_output_para
     else
         findings->report(findings->user, HUB75_VERDICT_PROBLEM, "pins", error.message);
     hub75_gpio_close(&gpio);
+    hub75_pulses_examine(chip, params, findings);
 }
 
 /* Defines hub75_backend_NAME for hub75_NAME_chip. */

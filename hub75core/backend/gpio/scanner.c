@@ -2,7 +2,9 @@
 /* The real-time thread that drives the pins for rio and bcm. */
 #include "backend/gpio/scanner.h"
 
+#include "backend/gpio/calibrate.h"
 #include "backend/gpio/driver.h"
+#include "backend/gpio/pulses.h"
 #include "backend/scanthread.h"
 #include "base/system.h"
 #include "board/guard.h"
@@ -19,7 +21,11 @@
 
 struct hub75_scanner {
     const hub75_store_chip *chip;
+    const hub75_output_params *params;
     hub75_gpio gpio;
+    hub75_pwm pwm; /* open only if it times the pulses */
+    atomic_bool pwm_failed;
+    double planned_hz;
     hub75_guard *guard;
     hub75_scan_thread scan;
     sem_t measured, planned; /* the thread measures the bus, and then waits for the schedule */
@@ -27,7 +33,9 @@ struct hub75_scanner {
     /* The thread's own, once the schedule is planned. */
     hub75_register_port port;
     hub75_driver driver;
-    bool ready; /* The driver has been made. */
+    bool ready;      /* The driver has been made. */
+    hub75_pace pace; /* of plain panels */
+    int64_t pwm_overhead_ps;
     int64_t pass_started;
 };
 
@@ -62,10 +70,39 @@ static int64_t measure_tick_ps(hub75_scanner *self)
     return self->chip->rp1 && llabs(tick_ps - nominal) < nominal / 25 ? nominal : tick_ps;
 }
 
+static int64_t flushed_ns(void *port)
+{
+    hub75_real_flush(port);
+    return hub75_now_ns();
+}
+
+static void calibrate_plain_wall(hub75_scanner *self)
+{
+    const hub75_wall *wall = self->params->wall;
+    const hub75_waveform_ops *ops = self->chip->real[hub75_wall_banks(wall) - 1];
+    const hub75_pace_params wanted = hub75_stores_wanted_pace(self->chip, self->params);
+    self->pace =
+        hub75_calibrate_columns(ops, wall, &wanted, self->port.tick_ps, &self->port, flushed_ns);
+    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
+    if (!self->pwm.registers)
+        return;
+    hub75_waveform wave = hub75_waveform_init(wall, &self->pace, &self->port);
+    ops->begin(&wave); /* which latches black, so that the test pulses light nothing */
+    hub75_pwm_start(&self->pwm);
+    self->port.pwm = self->pwm.registers;
+    hub75_gpio_select_pwm(&self->gpio, wall->pins.oe);
+    self->pwm_overhead_ps =
+        hub75_calibrate_pwm(self->chip->real_pwm, wall, &self->port, flushed_ns);
+    /* The waveform starts from rest. OE stays with the block only if that works. */
+    hub75_gpio_drive(&self->gpio, wall->all_pins & ~(self->pwm_overhead_ps ? wall->pins.oe : 0),
+                     wall->rest_levels);
+}
+
 static void wake(void *user)
 {
     hub75_scanner *self = user;
-    atomic_store(&hub75_guard_watchdog(self->guard)->watched, 1);
+    /* The PWM block ends its pulse even if we are stopped, and the guard would take OE from it. */
+    atomic_store(&hub75_guard_watchdog(self->guard)->watched, !self->pwm_overhead_ps);
     self->driver.ops->wake(&self->driver);
     self->pass_started = hub75_now_ns();
 }
@@ -79,8 +116,12 @@ static bool scan_pass(void *user, const hub75_frame *frame, int index)
     int64_t planned =
         hub75_schedule_ns(schedule, schedule->passes[index].ticks + schedule->passes[index].rest);
     hub75_scan_thread_count_stall(&self->scan, now - self->pass_started - planned);
+    hub75_real_note_pass(&self->port, now - self->pass_started, planned);
     self->pass_started = now;
-    return true;
+    if (!self->pwm_overhead_ps || !self->driver.plain.wave.failed)
+        return true;
+    atomic_store(&self->pwm_failed, true);
+    return false;
 }
 
 static void darken(void *user)
@@ -97,6 +138,8 @@ static void *run(void *user)
     hub75_scanner *self = user;
     prctl(PR_SET_TIMERSLACK, 1UL); /* or an ordinary thread's rests would be 50 us longer */
     self->port.tick_ps = measure_tick_ps(self);
+    if (self->params->wall->protocol == HUB75_PANEL_PLAIN)
+        calibrate_plain_wall(self);
     sem_post(&self->measured);
     hub75_semaphore_wait(&self->planned);
     if (!self->ready)
@@ -117,20 +160,47 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
                                     wall->pins.oe & ~wall->rest_levels, error);
     if (!self->guard)
         return false;
+    /* Both Pi 5 drivers that are known to work give these two the weakest pads. */
+    self->gpio.weak = wall->pins.clk | wall->pins.lat;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
     hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
     hub75_guard_mind_wall(self->guard, wall);
-    self->port = (hub75_register_port){self->gpio.registers, self->chip->readable_register};
+    self->port =
+        (hub75_register_port){self->gpio.registers, self->chip->readable_register, .slowdown = 1};
     return true;
+}
+
+static void note_bus(hub75_scanner *self)
+{
+    const hub75_pace *pace = &self->pace;
+    hub75_bus_speed *bus = &self->scan.stats.bus;
+    bus->store_ns = (double)self->port.tick_ps / 1000;
+    bus->hardware_pulse = self->pwm_overhead_ps != 0;
+    if (!pace->tick_ps)
+        return;
+    bus->clock_hz = hub75_pace_clock_hz(pace);
+    bus->column_store_ns = 1e9 / bus->clock_hz / (pace->clock_low + pace->clock_high);
+    hub75_note(&self->params->log,
+               "A store takes %.2f ns alone and %.2f ns in a column; the pixel clock is %.1f MHz.",
+               bus->store_ns, bus->column_store_ns, bus->clock_hz / 1e6);
 }
 
 static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_schedule *schedule,
                   hub75_error *error)
 {
+    hub75_error no_pwm;
+    if (hub75_pulses_open_pwm(&self->pwm, self->chip, params, &no_pwm))
+        hub75_fail(&no_pwm, HUB75_ERROR_SYSTEM,
+                   "The PWM block did not make the test pulses as it should. Please report this, "
+                   "with the output of hub75-doctor --report.");
     if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
     hub75_semaphore_wait(&self->measured);
-    self->scan.stats.bus.store_ns = (double)self->port.tick_ps / 1000;
+    note_bus(self);
+    if (!self->pwm_overhead_ps) {
+        hub75_pwm_close(&self->pwm);
+        hub75_pulses_explain(params, &no_pwm);
+    }
     if (hub75_system_has_one_core())
         hub75_warn(&params->log, "%s", hub75_one_core_advice);
 
@@ -143,13 +213,17 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
                                         .tick_ps = self->port.tick_ps,
                                         .rest_share = rest_share,
                                         .port = &self->port,
-                                        .watchdog = hub75_guard_watchdog(self->guard)};
+                                        .watchdog = hub75_guard_watchdog(self->guard),
+                                        .pace = &self->pace,
+                                        .pwm_overhead_ps = self->pwm_overhead_ps};
     if (!hub75_driver_init(&self->driver, &driver, schedule, error) ||
         !hub75_handover_init(&self->scan.handover, params->wall, schedule, error))
         return false;
     for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
         mlock(self->scan.handover.frames[i].words,
               self->scan.handover.frames[i].bytes); /* where allowed */
+    self->port.tick_ps = schedule->costs.tick_ps;
+    self->planned_hz = hub75_schedule_hz(schedule);
     self->ready = true;
     return true;
 }
@@ -163,6 +237,7 @@ hub75_scanner *hub75_scanner_create(const hub75_store_chip *chip, const hub75_ou
         return NULL;
     }
     self->chip = chip;
+    self->params = params;
     hub75_scan_thread_init(&self->scan);
     sem_init(&self->measured, 0, 0);
     sem_init(&self->planned, 0, 0);
@@ -183,6 +258,7 @@ void hub75_scanner_destroy(hub75_scanner *self)
     if (self->ready)
         hub75_guard_forget_wall(self->guard);
     hub75_guard_stop(self->guard);
+    hub75_pwm_close(&self->pwm);
     hub75_gpio_close(&self->gpio);
     for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
         munlock(self->scan.handover.frames[i].words, self->scan.handover.frames[i].bytes);
@@ -200,11 +276,21 @@ void hub75_scanner_show(hub75_scanner *self, const hub75_scene *scene)
 
 bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_error *error)
 {
-    if (!hub75_guard_check(self->guard, error)) {
+    if (!hub75_guard_check(self->guard, error) ||
+        (atomic_load(&self->pwm_failed) &&
+         !hub75_fail(error, HUB75_ERROR_SYSTEM,
+                     "The PWM block has stopped making pulses. Stop whatever else has taken it, "
+                     "such as on-board sound, or set hardware-pulse=false."))) {
         hub75_scan_thread_join(&self->scan);
         hub75_gpio_drive(&self->gpio, self->driver.wall->pins.oe, self->driver.wall->rest_levels);
         return false;
     }
-    hub75_scan_thread_poll(&self->scan, 0, stats);
+    /* A thread without priority is slowed by any load, and the user has been told of that. */
+    if (hub75_scan_thread_poll(&self->scan, self->planned_hz, stats) &&
+        (stats->realtime || hub75_system_throttling_flags() > 0))
+        hub75_warn(&self->params->log,
+                   "The panels are refreshed %.0f times a second in place of %.0f. The Pi has "
+                   "probably slowed down: check its power supply and its cooling.",
+                   stats->periods_per_second, self->planned_hz);
     return true;
 }

@@ -11,8 +11,10 @@
 /* The `port` of a waveform that drives real registers. A recorded one has a hub75_gpiochip. */
 typedef struct hub75_register_port {
     volatile uint32_t *registers;
-    size_t readable; /* offset of a register that may be read at any time */
-    int64_t tick_ps;
+    size_t readable;        /* offset of a register that may be read at any time */
+    int64_t tick_ps;        /* of the schedule */
+    double slowdown;        /* how much longer than planned the last passes took */
+    volatile uint32_t *pwm; /* the PWM block's registers, if it times the pulses */
 } hub75_register_port;
 
 HUB75_INLINE void hub75_real_store(void *port, size_t offset, uint32_t value)
@@ -34,10 +36,24 @@ static inline void hub75_real_flush(const hub75_register_port *port)
     (void)port->registers[port->readable / sizeof(uint32_t)];
 }
 
+/* The kernel wants a share of the time, so rests grow when a hot or starved Pi slows down. One long
+ * stall must not count for much. */
+static inline void hub75_real_note_pass(hub75_register_port *port, int64_t taken_ns,
+                                        int64_t planned_ns)
+{
+    const double slowdown = (double)taken_ns / (double)HUB75_MAX(planned_ns, 1);
+    port->slowdown += (HUB75_CLAMP(slowdown, 1, 4) - port->slowdown) / 32;
+}
+
+static inline int64_t hub75_real_rest_ns(const hub75_register_port *port, uint32_t ticks)
+{
+    return (int64_t)((double)(ticks * port->tick_ps) * port->slowdown / 1000);
+}
+
 static inline void hub75_real_rest(void *port, uint32_t ticks)
 {
     hub75_real_flush(port);
-    hub75_sleep_ns(ticks * ((hub75_register_port *)port)->tick_ps / 1000);
+    hub75_sleep_ns(hub75_real_rest_ns(port, ticks));
 }
 
 /* One kind of GPIO block. The waveforms are indexed by the wall's banks less one. */
@@ -47,6 +63,7 @@ typedef struct hub75_store_chip {
     int64_t nominal_tick_ps; /* for plans and captures; the real one is measured */
     size_t idle_register, readable_register;
     const hub75_waveform_ops *real[2], *recorded[2];
+    const hub75_waveform_ops *real_pwm, *recorded_pwm; /* NULL if there is no PWM block */
     const hub75_clocker_ops *real_clocker[2], *recorded_clocker[2];
 } hub75_store_chip;
 
@@ -58,10 +75,14 @@ static inline const hub75_store_chip *hub75_simulated_chip(const hub75_wall *wal
     return wall->all_pins & ~HUB75_RP1_PINS ? &hub75_bcm_chip : &hub75_rio_chip;
 }
 
+static inline hub75_pace_params hub75_stores_wanted_pace(const hub75_store_chip *chip,
+                                                         const hub75_output_params *params)
+{
+    return (hub75_pace_params){
+        params->pixel_clock_hz ? params->pixel_clock_hz
+                               : hub75_pinmap_clock_hz(&params->wall->pins, chip->default_clock_hz),
+        params->row_blank_ns};
+}
+
 /* The share of a period that is given away, where the kernel asks for no more. */
 #define HUB75_REST_SHARE 0.02
-
-/* Pace and schedule of a plain wall, for stores that take `tick_ps`. */
-bool hub75_stores_solve(const hub75_store_chip *chip, const hub75_output_params *params,
-                        int64_t tick_ps, double rest_share, hub75_pace *pace,
-                        hub75_schedule *schedule, hub75_error *error);

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The first channel of a BCM283x's PWM block, beside a simulated GPIO block. It shares no offset
+ * or bit with the driver. */
+#pragma once
+
+#include "sim/gpiochip.h"
+
+/* These take a hub75_gpiochip whose `pwm.pin` is set. Each access first lets the block run. */
+void hub75_pwmblock_store(void *chip, size_t offset, uint32_t value);
+uint32_t hub75_pwmblock_load(void *chip, size_t offset);
+
+/* The GPIO block's own registers, which no longer move the block's pin. */
+void hub75_pwmblock_store_gpio(void *chip, size_t offset, uint32_t value);
+uint32_t hub75_pwmblock_load_gpio(void *chip, size_t offset);
+
+void hub75_pwmblock_wait(void *chip, uint32_t ticks);
