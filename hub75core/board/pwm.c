@@ -33,10 +33,11 @@ enum {
 bool hub75_pwm_check_pin(hub75_pins oe, hub75_error *error)
 {
     return oe == HUB75_PIN(18) || oe == HUB75_PIN(12) ||
-           hub75_fail(error, HUB75_ERROR_SETTINGS,
-                      "The PWM block reaches only GPIO12 and GPIO18, and OE is on GPIO%d. On an "
-                      "Adafruit board, bridge GPIO4 to GPIO18 and use gpio-mapping=adafruit-hat-pwm.",
-                      hub75_first_pin(oe));
+           hub75_fail(
+               error, HUB75_ERROR_SETTINGS,
+               "The PWM block reaches only GPIO12 and GPIO18, and OE is on GPIO%d. On an "
+               "Adafruit board, bridge GPIO4 to GPIO18 and use gpio-mapping=adafruit-hat-pwm.",
+               hub75_first_pin(oe));
 }
 
 static uint64_t big_endian_cell(const unsigned char *bytes)
@@ -59,9 +60,10 @@ static uint64_t peripheral_base(hub75_soc soc)
 static bool check_free(hub75_error *error)
 {
     if (hub75_system_exists("/sys/module/snd_bcm2835"))
-        return hub75_fail(error, HUB75_ERROR_BUSY,
-                          "On-board sound has the PWM block. Set dtparam=audio=off in "
-                          "/boot/firmware/config.txt, blacklist the module snd_bcm2835, and reboot.");
+        return hub75_fail(
+            error, HUB75_ERROR_BUSY,
+            "On-board sound has the PWM block. Set dtparam=audio=off in "
+            "/boot/firmware/config.txt, blacklist the module snd_bcm2835, and reboot.");
     return !hub75_system_exists("/sys/module/pwm_bcm2835") ||
            hub75_fail(error, HUB75_ERROR_BUSY,
                       "The kernel's driver has the PWM block. Remove dtoverlay=pwm from "

@@ -33,6 +33,7 @@ hub75_costs hub75_pace_costs(const hub75_pace *pace, const hub75_wall *wall, dou
 
 static inline double hub75_pace_clock_hz(const hub75_pace *pace)
 {
-    const double column = pace->measured_column ? (double)pace->measured_column / HUB75_PACE_ONE : pace->clock_low + pace->clock_high;
+    const double column = pace->measured_column ? (double)pace->measured_column / HUB75_PACE_ONE
+                                                : pace->clock_low + pace->clock_high;
     return 1e12 / (column * (double)pace->tick_ps);
 }

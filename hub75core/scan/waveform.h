@@ -105,7 +105,8 @@ HUB75_INLINE int hub75_waveform_count_pulse(const hub75_bus *bus, hub75_waveform
 HUB75_INLINE int hub75_waveform_measure_pulse(const hub75_bus *bus, hub75_waveform *wave,
                                               const uint32_t *row, int columns)
 {
-    const uint64_t lit = (uint64_t)(wave->pulse - 1) * HUB75_PACE_ONE, column = wave->pace.measured_column;
+    const uint64_t lit = (uint64_t)(wave->pulse - 1) * HUB75_PACE_ONE,
+                   column = wave->pace.measured_column;
     const uint64_t done = HUB75_MIN(lit / column, (uint64_t)columns);
     const uint32_t idle = (uint32_t)((lit - done * column + HUB75_PACE_ONE / 2) / HUB75_PACE_ONE);
     bus->lower(wave->port, (uint32_t)wave->wall->pins.oe);
@@ -118,7 +119,9 @@ HUB75_INLINE int hub75_waveform_measure_pulse(const hub75_bus *bus, hub75_wavefo
 /* Waits in the dark for some of the schedule's ticks. */
 HUB75_INLINE void hub75_waveform_wait(const hub75_bus *bus, hub75_waveform *wave, uint32_t ticks)
 {
-    bus->idle(wave->port, bus->start_pulse ? (uint32_t)((uint64_t)ticks * wave->pace.schedule_tick / HUB75_PACE_ONE) : ticks);
+    bus->idle(wave->port, bus->start_pulse ? (uint32_t)((uint64_t)ticks * wave->pace.schedule_tick /
+                                                        HUB75_PACE_ONE)
+                                           : ticks);
 }
 
 /* One pulse that hardware times, during which `columns` of `row` are shifted in. */
@@ -298,16 +301,18 @@ typedef struct hub75_waveform_ops {
     {                                                                                              \
         hub75_waveform_darken(&(bus), wave);                                                       \
     }                                                                                              \
-    __attribute__((flatten)) static void name##_shift(hub75_waveform *wave, const uint32_t *row, int columns) \
-    { \
-        hub75_waveform_shift(&(bus), wave, row, 0, columns); \
-    } \
-    __attribute__((flatten)) static void name##_pulse(hub75_waveform *wave, uint32_t length) \
-    { \
-        if ((bus).start_pulse) \
-            hub75_waveform_hardware_pulse(&(bus), wave, length, NULL, 0); \
-    } \
-    static const hub75_waveform_ops name = {steps, name##_begin, name##_pass, name##_darken, name##_shift, name##_pulse}
+    __attribute__((flatten)) static void name##_shift(hub75_waveform *wave, const uint32_t *row,   \
+                                                      int columns)                                 \
+    {                                                                                              \
+        hub75_waveform_shift(&(bus), wave, row, 0, columns);                                       \
+    }                                                                                              \
+    __attribute__((flatten)) static void name##_pulse(hub75_waveform *wave, uint32_t length)       \
+    {                                                                                              \
+        if ((bus).start_pulse)                                                                     \
+            hub75_waveform_hardware_pulse(&(bus), wave, length, NULL, 0);                          \
+    }                                                                                              \
+    static const hub75_waveform_ops name = {steps,         name##_begin, name##_pass,              \
+                                            name##_darken, name##_shift, name##_pulse}
 
 static inline void hub75_waveform_period(const hub75_waveform_ops *ops, hub75_waveform *wave,
                                          const hub75_frame *frame)

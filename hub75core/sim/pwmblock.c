@@ -31,7 +31,8 @@ static void drive(hub75_gpiochip *chip, int64_t ps, bool active)
 static void run_until(hub75_gpiochip *chip, int64_t ticks)
 {
     hub75_pwm_state *pwm = &chip->pwm;
-    while ((pwm->control & (ENABLE | USE_FIFO)) == (ENABLE | USE_FIFO) && pwm->next_word_ps <= ticks * chip->tick_ps) {
+    while ((pwm->control & (ENABLE | USE_FIFO)) == (ENABLE | USE_FIFO) &&
+           pwm->next_word_ps <= ticks * chip->tick_ps) {
         if (pwm->taken < pwm->count)
             pwm->word = pwm->fifo[pwm->taken++];
         /* The real block spreads a smaller value over the range, which would not be one pulse. */

@@ -36,7 +36,8 @@ hub75_pace hub75_calibrate_columns(const hub75_waveform_ops *ops, const hub75_wa
                                    const hub75_pace_params *wanted, int64_t tick_ps, void *port,
                                    hub75_bus_clock *now)
 {
-    const double shortest_ps = 1e12 / HUB75_MIN(wanted->pixel_clock_hz, hub75_chips[wall->chip].max_clock_hz);
+    const double shortest_ps =
+        1e12 / HUB75_MIN(wanted->pixel_clock_hz, hub75_chips[wall->chip].max_clock_hz);
     hub75_pace pace;
     double store_ps = (double)tick_ps, column_ps;
     for (int round = 1;; round++) {
