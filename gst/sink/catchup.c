@@ -20,64 +20,95 @@
 #define LATE (20 * GST_MSECOND)
 #define BEHIND (80 * GST_MSECOND)
 #define FAR_BEHIND (200 * GST_MSECOND)
+#define MOST_WAITING_FRAMES 2000
+#define SLOW_INPUT_US 10000
 #define LATE_FRAMES 3
 #define LATE_FOR_US (G_USEC_PER_SEC / 4)
 #define WARN_AFTER_US (2 * G_USEC_PER_SEC)
 #define RECOVERED_AFTER_US (5 * G_USEC_PER_SEC)
 
-/* It watches the decoder's input, in the decoder's thread, and is reference-counted. */
+/* It sits on the decoder's input and reads as far ahead as the picture is behind. A key frame that
+ * turns up in that stretch is due already, so the coded frames before it can go. It is
+ * reference-counted, and only the decoder's thread uses any field but the first. */
 struct _GstHub75Skipper {
-  gint behind_ms; /* atomic; in stream time, and 0 unless skipping is wanted */
-  GstClockTime last_key, key_interval;
-  GstClockTime skipping_from;
-  gint64 skipping_since_us;
-  gboolean input_is_slow;
+  gint behind_ms;     /* atomic; in stream time, and 0 unless skipping is wanted */
+  GQueue waiting;     /* coded frames that the decoder has not had yet */
+  gint64 asked_at_us; /* when upstream was last left to bring the next frame */
+  gboolean is_feeding, has_ended;
 };
 
 static void
-reach_key_frame (GstHub75Skipper *skipper, GstClockTime time)
+discard_waiting_frames (gpointer user)
 {
-  /* The longest interval is kept, since skipping too early would leave the picture standing. */
-  if (time > skipper->last_key)
-    skipper->key_interval = MAX (skipper->key_interval, time - skipper->last_key);
-  skipper->last_key = time;
-  if (!GST_CLOCK_TIME_IS_VALID (skipper->skipping_from))
-    return;
-  /* If the frames themselves come slowly, as from a slow network, skipping gains nothing. */
-  const GstClockTimeDiff skipped = GST_CLOCK_DIFF (skipper->skipping_from, time);
-  const GstClockTimeDiff took =
-      (g_get_monotonic_time () - skipper->skipping_since_us) * GST_USECOND;
-  skipper->input_is_slow = took > MAX (skipped * 3 / 4, FAR_BEHIND / 10);
-  skipper->skipping_from = GST_CLOCK_TIME_NONE;
-  g_atomic_int_add (&skipper->behind_ms, (gint) -MIN (skipped / GST_MSECOND, G_MAXINT16));
+  GstHub75Skipper *skipper = user;
+  g_queue_clear_full (&skipper->waiting, (GDestroyNotify) gst_buffer_unref);
+}
+
+static void
+release_skipper (gpointer skipper)
+{
+  g_atomic_rc_box_release_full (skipper, discard_waiting_frames);
+}
+
+/* From the oldest waiting frame to `buffer`; G_MAXINT64 if either has no time. */
+static GstClockTimeDiff
+distance_to (GstHub75Skipper *skipper, GstBuffer *buffer)
+{
+  const GstClockTime from = GST_BUFFER_DTS_OR_PTS (g_queue_peek_head (&skipper->waiting));
+  const GstClockTime to = GST_BUFFER_DTS_OR_PTS (buffer);
+  return GST_CLOCK_TIME_IS_VALID (from) && GST_CLOCK_TIME_IS_VALID (to)
+             ? ABS (GST_CLOCK_DIFF (from, to))
+             : G_MAXINT64;
+}
+
+/* Gives the decoder the oldest frames, until the rest span less than `reach`. */
+static GstFlowReturn
+feed_decoder (GstHub75Skipper *skipper, GstPad *pad, GstClockTimeDiff reach)
+{
+  GQueue *waiting = &skipper->waiting;
+  GstFlowReturn flow = GST_FLOW_OK;
+  skipper->is_feeding = TRUE;
+  while (flow == GST_FLOW_OK && waiting->length &&
+         (waiting->length > MOST_WAITING_FRAMES ||
+             distance_to (skipper, g_queue_peek_tail (waiting)) >= reach))
+    flow = gst_pad_chain (pad, g_queue_pop_head (waiting));
+  skipper->is_feeding = FALSE;
+  return flow;
 }
 
 static GstPadProbeReturn
-skip_coded_frames (GstPad *pad, GstPadProbeInfo *info, gpointer user)
+see_decoder_input (GstPad *pad, GstPadProbeInfo *info, gpointer user)
 {
   GstHub75Skipper *skipper = user;
-  GstBuffer *buffer = GST_PAD_PROBE_INFO_BUFFER (info);
-  const GstClockTime time = GST_BUFFER_DTS_OR_PTS (buffer);
-  const gboolean is_key = !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
-  if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_HEADER) && !is_key)
+  if (GST_IS_EVENT (info->data)) {
+    if (GST_EVENT_IS_SERIALIZED (info->data))
+      feed_decoder (skipper, pad, 0);
+    /* The sink removes this probe when the new stream reaches it, so nothing may wait here then. */
+    if (GST_EVENT_TYPE (info->data) == GST_EVENT_STREAM_START)
+      skipper->has_ended = TRUE;
     return GST_PAD_PROBE_OK;
-  if (!GST_CLOCK_TIME_IS_VALID (time)) {
-    if (is_key)
-      skipper->skipping_from = GST_CLOCK_TIME_NONE;
-  } else {
-    /* The stream began with a key frame, shortly before the first frame that is seen here. */
-    if (is_key || !GST_CLOCK_TIME_IS_VALID (skipper->last_key))
-      reach_key_frame (skipper, time);
-    const GstClockTimeDiff behind = g_atomic_int_get (&skipper->behind_ms) * GST_MSECOND;
-    const GstClockTimeDiff to_key =
-        GST_CLOCK_DIFF (time, skipper->last_key + skipper->key_interval);
-    if (!GST_CLOCK_TIME_IS_VALID (skipper->skipping_from) && !skipper->input_is_slow &&
-        behind > FAR_BEHIND && to_key > 0 && behind >= to_key && skipper->key_interval) {
-      skipper->skipping_from = time;
-      skipper->skipping_since_us = g_get_monotonic_time ();
-    }
   }
-  return GST_CLOCK_TIME_IS_VALID (skipper->skipping_from) ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
+  GstClockTimeDiff reach = g_atomic_int_get (&skipper->behind_ms) * GST_MSECOND;
+  if (skipper->is_feeding || skipper->has_ended || (reach < FAR_BEHIND && !skipper->waiting.length))
+    return GST_PAD_PROBE_OK;
+
+  g_autoptr (GstBuffer) buffer = GST_PAD_PROBE_INFO_BUFFER (info);
+  const gboolean is_key = !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+  if (skipper->waiting.length && is_key && distance_to (skipper, buffer) < reach + FAR_BEHIND) {
+    reach = MAX (reach - distance_to (skipper, buffer), 0);
+    g_atomic_int_set (&skipper->behind_ms, (gint) (reach / GST_MSECOND));
+    discard_waiting_frames (skipper);
+  } else if (skipper->waiting.length &&
+             g_get_monotonic_time () - skipper->asked_at_us > SLOW_INPUT_US) {
+    /* The frames themselves come slowly, as from a network, and reading ahead would only stall. */
+    reach = MIN (reach, distance_to (skipper, buffer) / 2);
+  }
+  /* A pool may have too few buffers to lend us many. */
+  g_queue_push_tail (
+      &skipper->waiting, buffer->pool ? gst_buffer_copy_deep (buffer) : gst_buffer_ref (buffer));
+  GST_PAD_PROBE_INFO_FLOW_RETURN (info) = feed_decoder (skipper, pad, reach);
+  skipper->asked_at_us = g_get_monotonic_time ();
+  return GST_PAD_PROBE_HANDLED;
 }
 
 static gboolean
@@ -86,21 +117,22 @@ is_decoder (GstElement *element, GstPad *srcpad)
   return GST_IS_VIDEO_DECODER (element);
 }
 
-/* This is done from the first frame on, so that the key frames' interval is known when needed. */
-static void
-watch_decoder (GstHub75CatchUp *self)
+static gboolean
+find_decoder (GstHub75CatchUp *self)
 {
+  if (self->decoder)
+    return TRUE;
   g_autoptr (GstPad) output = gst_hub75_find_upstream (self->sink->sinkpad, is_decoder);
-  self->has_searched = TRUE;
   self->decoder = output ? GST_VIDEO_DECODER (gst_pad_get_parent_element (output)) : NULL;
   if (!self->decoder)
-    return;
+    return FALSE;
   self->skipper = g_atomic_rc_box_new0 (GstHub75Skipper);
-  self->skipper->last_key = self->skipper->skipping_from = GST_CLOCK_TIME_NONE;
   /* Only a parser's or a demuxer's buffers are whole frames. */
   if (gst_video_decoder_get_packetized (self->decoder))
-    self->skipper_probe = gst_pad_add_probe (self->decoder->sinkpad, GST_PAD_PROBE_TYPE_BUFFER,
-        skip_coded_frames, g_atomic_rc_box_acquire (self->skipper), g_atomic_rc_box_release);
+    self->skipper_probe = gst_pad_add_probe (self->decoder->sinkpad,
+        GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, see_decoder_input,
+        g_atomic_rc_box_acquire (self->skipper), release_skipper);
+  return TRUE;
 }
 
 static void
@@ -153,7 +185,7 @@ see_lateness (GstHub75CatchUp *self, GstClockTimeDiff lateness)
     gst_base_sink_set_max_lateness (self->sink, -1);
     self->lifted_max_lateness = TRUE;
   }
-  if (!self->decoder || !falls_behind)
+  if (!falls_behind || !find_decoder (self))
     return;
   if (!self->steering_since_us) {
     GST_INFO_OBJECT (
@@ -179,10 +211,8 @@ see_qos_event (GstPad *pad, GstPadProbeInfo *info, gpointer user)
   gst_event_parse_qos (event, &type, NULL, &lateness, NULL);
   if (type == GST_QOS_TYPE_THROTTLE)
     return GST_PAD_PROBE_OK;
-  if (!self->has_searched)
-    watch_decoder (self);
   see_lateness (self, lateness);
-  if (!self->steering_since_us)
+  if (!self->decoder || !self->steering_since_us)
     return GST_PAD_PROBE_OK;
   const gdouble behind_ms = (gdouble) MAX (lateness, 0) / GST_MSECOND * self->sink->segment.rate;
   g_atomic_int_set (&self->skipper->behind_ms, (gint) CLAMP (behind_ms, 0, G_MAXINT16));
@@ -203,7 +233,7 @@ gst_hub75_catch_up_reset (GstHub75CatchUp *self)
   stop_catching_up (self);
   if (self->skipper_probe)
     gst_pad_remove_probe (self->decoder->sinkpad, self->skipper_probe);
-  g_clear_pointer (&self->skipper, g_atomic_rc_box_release);
+  g_clear_pointer (&self->skipper, release_skipper);
   gst_clear_object (&self->decoder);
   *self = (GstHub75CatchUp){self->sink, self->category, self->has_warned};
 }

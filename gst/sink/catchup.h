@@ -15,8 +15,7 @@ typedef struct {
   gboolean has_warned;
 
   /* What follows is cleared by a reset. */
-  gboolean has_searched;
-  GstVideoDecoder *decoder; /* NULL if there is no decoder upstream */
+  GstVideoDecoder *decoder; /* NULL until one has fallen behind */
   GstHub75Skipper *skipper;
   gulong skipper_probe;
 

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from support import run
-from support.playing import Gst, Playing
+from support.playing import Gst, Playing, eventually
 
 RATE, SECONDS = 25, 6
 SINK = "hub75sink name=sink backend=null"
@@ -13,11 +13,11 @@ SINK = "hub75sink name=sink backend=null"
 
 @pytest.fixture(scope="module")
 def clip(tmp_path_factory):
-    """Every frame is needed to decode the next, and there is a key frame each second."""
+    """Every frame is needed to decode the next, and the key frames are unevenly spaced."""
     path = tmp_path_factory.mktemp("slow") / "clip.mp4"
     run("ffmpeg", "-f", "lavfi", "-i", f"testsrc2=s=64x64:r={RATE}:d={SECONDS}", "-f", "lavfi",
-        "-i", f"sine=d={SECONDS}", "-c:v", "libx264", "-bf", 0, "-g", RATE, "-sc_threshold", 0,
-        "-pix_fmt", "yuv420p", path)
+        "-i", f"sine=d={SECONDS}", "-c:v", "libx264", "-bf", 0, "-sc_threshold", 0,
+        "-force_key_frames", "0,1,2,4.5", "-pix_fmt", "yuv420p", path)
     return path
 
 
@@ -31,13 +31,18 @@ class SlowDecoding:
                             if "Decoder/Video" in element.get_metadata("klass"))
         self.factor, self.decoded, self.lateness = factor, 0, []
         sink.get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, self.arrive, sink)
+        self.coded = self.decoder.get_static_pad("sink")
+        self.probe = self.coded.add_probe(Gst.PadProbeType.BUFFER, self.decode)
+        self.decoder.connect("notify::qos", self.follow_the_sinks_probe)
+
+    def follow_the_sinks_probe(self, *_):
+        """Probes run in the order of adding, and a frame that the sink skips costs nothing."""
+        self.coded.remove_probe(self.probe)
+        self.probe = self.coded.add_probe(Gst.PadProbeType.BUFFER, self.decode)
 
     def arrive(self, pad, info, sink):
         self.lateness.append(
             (sink.get_current_running_time() - info.get_buffer().pts) / Gst.SECOND)
-        # Probes run in the order of adding, and a frame that the sink has skipped costs nothing.
-        if len(self.lateness) == 2:
-            self.decoder.get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, self.decode)
         return Gst.PadProbeReturn.OK
 
     def decode(self, pad, info):
@@ -67,11 +72,21 @@ def test_what_is_decoded_is_shown_near_its_time_with_one_warning(clip, pipeline)
         warnings = warnings_until_the_end(playing)
         assert playing.stat("frames") > 0.7 * slow.decoded > RATE
         # Decoding every frame would end six seconds late.
-        assert max(slow.lateness) < 2
+        assert max(slow.lateness) < 2.5
+        # A frame that comes early has been skipped to too soon, and the wall stands until then.
+        assert min(slow.lateness) > -0.6
         assert len(warnings) == 1 and "smaller copy" in warnings[0]
         playing.settle(Gst.State.READY)
         assert slow.decoder.get_property("qos")
         assert sink.get_property("max-lateness") == 5 * Gst.MSECOND
+
+
+@pytest.mark.slow
+def test_coded_frames_that_come_slowly_are_all_shown(clip):
+    with Playing(f"filesrc location={clip} ! qtdemux ! h264parse ! identity sleep-time=50000 "
+                 f"! avdec_h264 ! {SINK}") as playing:
+        warnings_until_the_end(playing)
+        assert playing.stat("frames") > 0.8 * RATE * SECONDS
 
 
 def test_a_slow_source_is_shown_late_and_not_dropped():
@@ -91,3 +106,17 @@ def test_one_stall_gives_no_warning_and_skips_no_coded_frames(clip):
             Gst.PadProbeType.BUFFER, lambda *_: time.sleep(1) or Gst.PadProbeReturn.REMOVE)
         assert not warnings_until_the_end(playing)
         assert slow.decoded > RATE * SECONDS - 10 and slow.lateness[-1] < 0.5
+
+
+@pytest.mark.slow
+def test_a_seek_discards_the_frames_that_were_read_ahead(clip):
+    with Playing(f"filesrc location={clip} ! decodebin ! {SINK}", Gst.State.PAUSED) as playing:
+        playing.settle()
+        slow = SlowDecoding(playing.pipeline, playing["sink"], factor=2)
+        playing.pipeline.set_state(Gst.State.PLAYING)
+        eventually(lambda: slow.lateness and slow.lateness[-1] > 0.8)
+        playing.settle(Gst.State.PAUSED)
+        assert playing.pipeline.seek_simple(Gst.Format.TIME, Gst.SeekFlags.FLUSH, 0)
+        playing.settle()
+        assert playing["sink"].get_property("last-sample").get_buffer().pts == 0
+        assert slow.decoder.get_property("qos")
