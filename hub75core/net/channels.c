@@ -12,6 +12,7 @@
 /* 14 bits of light tell all 256 sRGB codes apart, and their table fits the first-level cache. */
 #define LIGHT_SHIFT 2
 #define LIGHT_STEPS (65536 >> LIGHT_SHIFT)
+#define FULL_SCALE 65536
 
 static uint8_t codes_of_light[2][LIGHT_STEPS]; /* by hub75_channel_coding */
 
@@ -62,47 +63,77 @@ bool hub75_channel_layout_check(const hub75_channel_layout *layout, hub75_error 
                       layout->width, layout->height, HUB75_NET_MAX_SIDE, HUB75_NET_MAX_PIXELS);
 }
 
+/* The samples of one row, in the order in which they are sent. */
 typedef struct {
-    const uint8_t *codes;      /* by step of light */
-    uint32_t scale;            /* the factor, 65536 being 1 */
-    uint16_t steps_of[3][256]; /* for a picture of codes: its light, factor included */
-} conversion;
+    const uint8_t *colours[3];
+    ptrdiff_t stride;
+} row;
 
-HUB75_INLINE unsigned step_at(const conversion *how, const uint8_t *sample, int colour, bool linear)
+static row row_of(const hub75_channel_layout *layout, const hub75_picture *picture, int y)
 {
-    if (!linear)
-        return how->steps_of[colour][*sample];
-    uint16_t light;
-    memcpy(&light, sample, sizeof light);
-    return light * how->scale >> (16 + LIGHT_SHIFT);
+    const bool backwards = layout->serpentine && y % 2;
+    const ptrdiff_t first =
+        (ptrdiff_t)y * picture->row_stride +
+        (backwards ? (ptrdiff_t)(layout->width - 1) * picture->pixel_stride : 0);
+    return (row){
+        {picture->colours[0] + first, picture->colours[1] + first, picture->colours[2] + first},
+        backwards ? -picture->pixel_stride : picture->pixel_stride};
 }
 
-HUB75_INLINE void convert_rows(const hub75_channel_layout *layout, const hub75_picture *picture,
-                               const conversion *how, bool linear, int count,
-                               uint8_t *restrict channels)
+typedef struct {
+    const uint8_t *codes; /* by step of light */
+    uint32_t scale;       /* the factor, FULL_SCALE being 1 */
+    /* For a picture of codes: the step of light of each, and its channel, with the factor in. */
+    uint16_t step_of[3][256];
+    uint8_t channel_of[3][256];
+} conversion;
+
+HUB75_INLINE unsigned step_of_light(const uint8_t *sample, uint32_t scale)
 {
-    int place[4] = {0};
-    for (int i = 0; i < count; i++)
-        place[layout->order.colours[i]] = i;
-    const uint8_t *codes = how->codes;
-    const uint8_t *reds = picture->colours[0], *greens = picture->colours[1],
-                  *blues = picture->colours[2];
-    for (int y = 0; y < layout->height; y++) {
-        const bool backwards = layout->serpentine && y % 2;
-        const ptrdiff_t stride = backwards ? -picture->pixel_stride : picture->pixel_stride;
-        ptrdiff_t at = (ptrdiff_t)y * picture->row_stride +
-                       (backwards ? (ptrdiff_t)(layout->width - 1) * picture->pixel_stride : 0);
-        for (int left = layout->width; left > 0; left--, at += stride, channels += count) {
-            const unsigned red = step_at(how, reds + at, 0, linear);
-            const unsigned green = step_at(how, greens + at, 1, linear);
-            const unsigned blue = step_at(how, blues + at, 2, linear);
-            const unsigned white = count == 4 ? HUB75_MIN(HUB75_MIN(red, green), blue) : 0;
-            channels[place[0]] = codes[red - white];
-            channels[place[1]] = codes[green - white];
-            channels[place[2]] = codes[blue - white];
-            if (count == 4)
-                channels[place[3]] = codes[white];
+    uint16_t light;
+    memcpy(&light, sample, sizeof light);
+    return light * scale >> (16 + LIGHT_SHIFT);
+}
+
+HUB75_INLINE void convert_light(row from, int width, const uint8_t *order, const uint8_t *codes,
+                                uint32_t scale, uint8_t *restrict channels)
+{
+    const uint8_t *first = from.colours[order[0]], *second = from.colours[order[1]],
+                  *third = from.colours[order[2]];
+#pragma GCC unroll 4
+    for (ptrdiff_t x = 0, at = 0; x < width; x++, at += from.stride) {
+        channels[3 * x] = codes[step_of_light(first + at, scale)];
+        channels[3 * x + 1] = codes[step_of_light(second + at, scale)];
+        channels[3 * x + 2] = codes[step_of_light(third + at, scale)];
+    }
+}
+
+static void convert_codes(row from, int width, const uint8_t *order, const conversion *how,
+                          uint8_t *restrict channels)
+{
+    for (int i = 0; i < 3; i++) {
+        const uint8_t *samples = from.colours[order[i]], *table = how->channel_of[order[i]];
+#pragma GCC unroll 4
+        for (ptrdiff_t x = 0; x < width; x++)
+            channels[3 * x + i] = table[samples[x * from.stride]];
+    }
+}
+
+static void convert_with_white(row from, int width, const uint8_t *order, const conversion *how,
+                               bool linear, uint8_t *restrict channels)
+{
+    for (ptrdiff_t x = 0; x < width; x++) {
+        unsigned steps[4];
+        for (int colour = 0; colour < 3; colour++) {
+            const uint8_t *sample = from.colours[colour] + x * from.stride;
+            steps[colour] =
+                linear ? step_of_light(sample, how->scale) : how->step_of[colour][*sample];
         }
+        steps[3] = HUB75_MIN(HUB75_MIN(steps[0], steps[1]), steps[2]);
+        for (int colour = 0; colour < 3; colour++)
+            steps[colour] -= steps[3];
+        for (int i = 0; i < 4; i++)
+            channels[4 * x + i] = how->codes[steps[order[i]]];
     }
 }
 
@@ -111,19 +142,27 @@ void hub75_channels_from_picture(const hub75_channel_layout *layout, const hub75
                                  hub75_channel_coding coding, uint8_t *channels)
 {
     factor = HUB75_CLAMP(factor, 0, 1);
-    conversion how = {code_table(coding), (uint32_t)lround(factor * 65536)};
+    conversion how = {code_table(coding), (uint32_t)lround(factor * FULL_SCALE)};
     for (int colour = 0; colour < 3 && !picture->linear; colour++)
         for (int code = 0; code < 256; code++) {
-            double light = curve->light[colour][code * (HUB75_CURVE_STEPS / 255)];
-            how.steps_of[colour][code] =
-                (uint16_t)(HUB75_CLAMP(light, 0, 1) * factor * (LIGHT_STEPS - 1) + 0.5);
+            const double light = curve->light[colour][code * (HUB75_CURVE_STEPS / 255)];
+            const long step = lround(HUB75_CLAMP(light, 0, 1) * factor * (LIGHT_STEPS - 1));
+            how.step_of[colour][code] = (uint16_t)step;
+            how.channel_of[colour][code] = how.codes[step];
         }
-    if (layout->order.count == 4)
-        convert_rows(layout, picture, &how, picture->linear, 4, channels);
-    else if (picture->linear)
-        convert_rows(layout, picture, &how, true, 3, channels);
-    else
-        convert_rows(layout, picture, &how, false, 3, channels);
+    const int width = layout->width;
+    const uint8_t *order = layout->order.colours;
+    for (int y = 0; y < layout->height; y++, channels += width * layout->order.count) {
+        const row from = row_of(layout, picture, y);
+        if (layout->order.count == 4)
+            convert_with_white(from, width, order, &how, picture->linear, channels);
+        else if (!picture->linear)
+            convert_codes(from, width, order, &how, channels);
+        else if (how.scale == FULL_SCALE) /* The constant spares a multiplication. */
+            convert_light(from, width, order, how.codes, FULL_SCALE, channels);
+        else
+            convert_light(from, width, order, how.codes, how.scale, channels);
+    }
 }
 
 void hub75_channel_reader_init(hub75_channel_reader *reader, const hub75_channel_layout *layout,
