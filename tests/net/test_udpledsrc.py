@@ -4,6 +4,7 @@ import json
 import random
 import re
 import struct
+import time
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from PIL import Image
 from net import packets
 from net.ends import Display, free_port, noise, pixels_of, udp, waiting
 from net.packets import SCHEMES, art_dmx, ddp, e131, e131_sync, of_picture, ppm
+from player.audience import Running
 from support import reference, refusal, to_light
 from support.playing import PATIENCE, Gst, Playing, eventually
 
@@ -249,6 +251,18 @@ def test_its_size_is_the_walls():
         assert (caps.get_value("width"), caps.get_value("height")) == (96, 16)
         sender.sendto(ddp(RED, push=True), ("127.0.0.1", port))
         playing.settle()
+
+
+def test_the_player_notices_a_first_frame_that_no_message_announces(tmp_path):
+    """A live pipeline sometimes reaches PLAYING before its first frame; async=false forces that."""
+    port = free_port()
+    with udp() as sender, Running(tmp_path, "hub75-play", f"ddp://127.0.0.1:{port}",
+                                  "--sink=hub75sink backend=null async=false",
+                                  env={"GST_DEBUG": "udpledsrc:INFO"}) as player:
+        player.wait_for(lambda: "listening for" in player.output)
+        time.sleep(0.3)
+        sender.sendto(ddp(RED, push=True), ("127.0.0.1", port))
+        eventually(lambda: "Playing ddp://" in player.output)
 
 
 @pytest.mark.parametrize("properties, words", [

@@ -125,9 +125,14 @@ static bool may_be_idle(const play_playback *self)
     return !self->live && running_time(self) < play_streams_end_time(self->source->streams);
 }
 
+static void check_started(play_playback *self);
+
 static gboolean on_watchdog(void *user)
 {
     play_playback *self = user;
+    /* A live pipeline may reach PLAYING before its first frame, and then posts nothing for it. */
+    if (self->live)
+        check_started(self);
     gint64 now = g_get_monotonic_time(), length;
     if (self->started && !self->has_length)
         self->has_length =
