@@ -119,6 +119,12 @@ def test_the_package_alone_plays(player, item):
     assert_plays(player, item)
 
 
+def test_only_the_group_colorlight_gets_raw_ethernet(player):
+    helper = "/usr/libexec/gst-hub75/hub75-rawsocket"
+    assert player.as_root(f"stat -c '%a %U %G' {helper}; getcap {helper}").split() == [
+        "750", "root", "colorlight", helper, "cap_net_raw=ep"]
+
+
 def test_the_kiosk_is_unprivileged_and_always_ends_dark(player, tmp_path):
     need("qemu-system-x86_64", "mke2fs")
     disks = sorted(Path("/boot").glob("initrd.img-*-amd64"))
