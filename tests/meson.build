@@ -1,5 +1,5 @@
 test_inc = include_directories('.')
 
-foreach subject : ['core', 'sink', 'color', 'gl', 'dpi', 'pio', 'pru', 'spwm', 'net', 'player', 'reliability']
+foreach subject : ['core', 'sink', 'color', 'gl', 'dpi', 'pio', 'pru', 'rp2040', 'spwm', 'net', 'player', 'reliability']
   subdir(subject)
 endforeach

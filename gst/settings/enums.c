@@ -2,6 +2,7 @@
 /* The enums of the wall's properties. */
 #include "settings/enums.h"
 
+#include "backend/backend.h"
 #include "settings/settings.h"
 #include "wall/wall.h"
 
@@ -93,6 +94,19 @@ gst_hub75_fit_get_type (void)
 }
 
 GType
+gst_hub75_link_format_get_type (void)
+{
+  static gsize type;
+  static GEnumValue values[] = {
+      {HUB75_LINK_AUTO, "Full colour if the link carries 30 such frames a second", "auto"},
+      {HUB75_LINK_FULL, "Three bytes a pixel", "full"},
+      {HUB75_LINK_PALETTE, "One byte a pixel, and 256 colours chosen for each frame", "palette"},
+      {0},
+  };
+  return register_once (&type, "GstHub75LinkFormat", values, NULL);
+}
+
+GType
 gst_hub75_backend_get_type (void)
 {
   static gsize type;
@@ -105,6 +119,7 @@ gst_hub75_backend_get_type (void)
       {5, "BeagleBone with an Octoscroller: its PRU drives the pins", "pru"},
       {6, "A simulated wall, drawn in the terminal", "virtual"},
       {7, "Encodes each frame but shows nothing, for tests and benchmarks", "null"},
+      {8, "RP2040 boards drive the pins, and get frames over USB or SPI", "rp2040"},
       {0},
   };
   return register_once (&type, "GstHub75Backend", values, NULL);

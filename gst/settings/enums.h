@@ -9,4 +9,5 @@ GType gst_hub75_multiplexing_get_type (void);
 GType gst_hub75_row_addr_type_get_type (void);
 GType gst_hub75_sink_dither_get_type (void);
 GType gst_hub75_fit_get_type (void);
+GType gst_hub75_link_format_get_type (void);
 GType gst_hub75_backend_get_type (void);

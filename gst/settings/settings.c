@@ -82,6 +82,8 @@ static const struct Description {
         "Most times that a row is visited in a period; 0 for as many as help, 1 for the classic "
         "row-by-row order",
         KIND_INT, 0, 0, HUB75_MAX_PULSES},
+    {"link-format", "How frames travel to the boards of backend=rp2040", KIND_ENUM,
+        .enum_type = gst_hub75_link_format_get_type},
 
     {"brightness", "Brightness in percent of full light, on a linear scale", KIND_DOUBLE, 100, 0,
         100},
@@ -120,6 +122,9 @@ static const struct Description {
     {"hardware-pulse",
         "Whether the PWM block times the light with backend=bcm: auto, true or false", KIND_STRING,
         .default_text = "auto"},
+    {"spi-clock",
+        "Clock of an SPI link with backend=rp2040, from 1000000 to 20000000 Hz; 0 for 16.7 MHz",
+        KIND_INT, 0, 0, 100000000},
 };
 
 G_STATIC_ASSERT (G_N_ELEMENTS (descriptions) == SETTING_COUNT);

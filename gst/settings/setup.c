@@ -109,6 +109,8 @@ apply_default_wall (GstHub75Settings *settings)
 {
   const hub75_backend *backend =
       hub75_backend_named (gst_hub75_settings_string (settings, SETTING_BACKEND));
+  if (backend && backend->coprocessor_pinmap)
+    return hub75_pinmap_named (backend->coprocessor_pinmap);
   const hub75_wall_params *defaults = backend ? backend->default_wall : NULL;
   if (!defaults)
     return NULL;
@@ -173,6 +175,8 @@ gst_hub75_setup_new (const GstHub75Settings *given, GError **error)
       .limits.depth = gst_hub75_settings_int (settings, SETTING_BIT_DEPTH),
       .limits.min_pulse_ns = gst_hub75_settings_int (settings, SETTING_MIN_PULSE),
       .limits.row_visits = gst_hub75_settings_int (settings, SETTING_ROW_VISITS),
+      .link_format = gst_hub75_settings_int (settings, SETTING_LINK_FORMAT),
+      .spi_clock_hz = gst_hub75_settings_int (settings, SETTING_SPI_CLOCK),
       .cpu = gst_hub75_settings_int (settings, SETTING_CPU),
       .priority = gst_hub75_settings_int (settings, SETTING_PRIORITY),
       .hardware_pulse = read_hardware_pulse (settings),

@@ -11,6 +11,7 @@
  * gst-launch-1.0 hub75testsrc ! hub75preview chain=2 ! autovideosink
  * ]|
  */
+#include "backend/rp2040/preview.h"
 #include "backend/simulated/null.h"
 #include "backend/simulated/simulator.h"
 #include "errors/errors.h"
@@ -95,6 +96,8 @@ gst_hub75_preview_start (GstBaseTransform *base)
     hub75_fail (&cause, HUB75_ERROR_SETTINGS,
         "led-size=%d makes a picture %d pixels long, and the limit is %d. Lower it.", size,
         side * size, LONGEST_SIDE);
+  else if (params->wall->pins.chip_per_port)
+    return TRUE;
   else
     self->simulator = hub75_simulator_create (params, &cause);
   if (self->simulator)
@@ -177,6 +180,18 @@ get_seconds_as_ns (GstHub75Preview *self, const gchar *property)
       gst_value_get_fraction_numerator (&seconds), gst_value_get_fraction_denominator (&seconds));
 }
 
+/* Only this thread encodes, so the frame stays as it is. RP2040 boards simulate themselves. */
+static const float *
+simulate (GstHub75Preview *self, gpointer output, gint64 start_ns)
+{
+  const gint64 exposure_ns = get_seconds_as_ns (self, "exposure");
+  const gint64 readout_ns = get_seconds_as_ns (self, "readout");
+  if (!self->simulator)
+    return hub75_rp2040_preview_run (output, start_ns, exposure_ns, readout_ns);
+  hub75_simulator_set_readout (self->simulator, readout_ns);
+  return hub75_simulator_run (self->simulator, hub75_null_frame (output), start_ns, exposure_ns);
+}
+
 static GstFlowReturn
 gst_hub75_preview_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
 {
@@ -186,17 +201,13 @@ gst_hub75_preview_transform_frame (GstVideoFilter *filter, GstVideoFrame *in, Gs
           &self->presenter, &GST_BASE_TRANSFORM (self)->segment, &filter->in_info, buffer))
     return GST_FLOW_ERROR;
 
-  const gint64 exposure_ns = get_seconds_as_ns (self, "exposure");
-  hub75_simulator_set_readout (self->simulator, get_seconds_as_ns (self, "readout"));
   gint64 start_ns =
       GST_BUFFER_PTS_IS_VALID (buffer) ? (gint64) (GST_BUFFER_PTS (buffer) & G_MAXINT64) : 0;
-  /* Only this thread encodes, so the frame stays as it is. */
   const GstHub75Wall *state = self->presenter.state;
-  const hub75_frame *frame = hub75_null_frame (hub75_display_output (state->display));
   const hub75_wall *wall = state->setup->params.wall;
   gst_hub75_led_painter_draw (&self->painter,
-      hub75_simulator_run (self->simulator, frame, start_ns, exposure_ns), wall->width,
-      wall->height, GST_VIDEO_FRAME_PLANE_DATA (&self->drawn, 0),
+      simulate (self, hub75_display_output (state->display), start_ns), wall->width, wall->height,
+      GST_VIDEO_FRAME_PLANE_DATA (&self->drawn, 0),
       (gsize) GST_VIDEO_FRAME_PLANE_STRIDE (&self->drawn, 0));
   gst_video_converter_frame (self->converter, &self->drawn, out);
   return GST_FLOW_OK;

@@ -2,6 +2,7 @@
 /* A wall of HUB75 panels as an output, for hub75sink and hub75preview. */
 #include "wall/walloutput.h"
 
+#include "backend/rp2040/preview.h"
 #include "backend/simulated/null.h"
 #include "display/power.h"
 #include "errors/errors.h"
@@ -43,6 +44,8 @@ open_backend (const hub75_backend *backend, const GstHub75Settings *settings, co
                         : setup->params.board.soc != HUB75_SOC_NONE ? "the default for this board"
                         : setup->params.capture ? "to capture what a Raspberry Pi would send"
                                                 : "as this is no Raspberry Pi";
+  if (backend && setup->params.wall->pins.chip_per_port)
+    backend = &hub75_backend_rp2040_preview;
   backend = backend ? backend : gst_hub75_setup_backend (setup, error);
   if (!backend)
     return NULL;

@@ -54,6 +54,13 @@ static const char *choose(const hub75_output_params *params)
 const hub75_backend *hub75_backend_find(const char *name, const hub75_output_params *params,
                                         hub75_error *error)
 {
+    if (params->wall->pins.chip_per_port && strcmp(name, "rp2040") != 0) {
+        hub75_fail(error, HUB75_ERROR_SETTINGS,
+                   "gpio-mapping=%s is the wiring of an RP2040 board. Add backend=rp2040 and the "
+                   "board's device, or name an adapter for the Pi.",
+                   params->wall->pins.name);
+        return NULL;
+    }
     name = strcmp(name, "auto") == 0 ? choose(params) : name;
     if (!name) {
         hub75_fail(error, HUB75_ERROR_NOT_FOUND,

@@ -13,6 +13,13 @@ typedef enum hub75_hardware_pulse {
     HUB75_HARDWARE_PULSE_OFF,
 } hub75_hardware_pulse;
 
+/* How frames travel to a chip that scans the wall. */
+typedef enum hub75_link_format {
+    HUB75_LINK_AUTO,
+    HUB75_LINK_FULL,
+    HUB75_LINK_PALETTE,
+} hub75_link_format;
+
 /* What the user asked for. It outlives the output, and so does all that it points to. */
 typedef struct hub75_output_params {
     const hub75_wall *wall;
@@ -22,6 +29,8 @@ typedef struct hub75_output_params {
     int pixel_clock_hz;  /* upper limit; 0: the back end's own choice */
     int row_blank_ns;
     hub75_limits limits;
+    hub75_link_format link_format;
+    int spi_clock_hz;  /* 0: the back end's own choice */
     int cpu, priority; /* of a scan-out thread; -1: choose */
     hub75_log log;     /* only for the threads that call the functions below */
     hub75_hardware_pulse hardware_pulse;
@@ -83,6 +92,8 @@ typedef struct hub75_backend {
     /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
      * rows, cols, chain, parallel and pinmap replace the defaults. */
     const hub75_wall_params *default_wall;
+    /* Unless NULL, other chips drive the pins, and this names their default pin map. */
+    const char *coprocessor_pinmap;
     int64_t delay_ns;         /* unless 0: from show() to light, whatever the period */
     bool takes_whole_periods; /* a new picture waits for the end of the period */
     bool drives_spwm;         /* it speaks the S-PWM protocol as well as the plain one */

@@ -3,6 +3,6 @@ core_sources += files(
   'scanthread.c',
 )
 
-foreach part : ['gpio', 'simulated', 'dpi', 'pio', 'pru']
+foreach part : ['gpio', 'simulated', 'dpi', 'pio', 'pru', 'rp2040']
   subdir(part)
 endforeach

@@ -410,7 +410,8 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *given,
     search state = {
         .costs = costs,
         .min_pulse = HUB75_MAX(hub75_ticks_for(limits->min_pulse_ns, costs->tick_ps), 1),
-        .longest = (int64_t)(1e12 / HUB75_STEADY_HZ / (double)costs->tick_ps),
+        .longest = (int64_t)(1e12 / (limits->min_hz ? limits->min_hz : HUB75_STEADY_HZ) /
+                             (double)costs->tick_ps),
     };
     int least_depth = limits->depth ? limits->depth : 1;
     for (int depth = limits->depth ? limits->depth : HUB75_MAX_DEPTH;

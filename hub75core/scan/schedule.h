@@ -52,6 +52,7 @@ typedef struct hub75_limits {
     int depth; /* planes; 0: as many as fit HUB75_STEADY_HZ */
     int min_pulse_ns;
     int row_visits; /* most passes in a period; 0: as many as pay */
+    int min_hz;     /* in place of HUB75_STEADY_HZ, unless 0 */
 } hub75_limits;
 
 typedef struct hub75_pulse {

@@ -3,6 +3,7 @@
 #include "wall/pinmap.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Adafruit's own driver runs these boards no faster, and some walls on them need still less. */
 #define ADAFRUIT_CLOCK_HZ 13500000
@@ -13,6 +14,7 @@
         P(r1), P(g1), P(b1), P(r2), P(g2), P(b2)                                                   \
     }
 #define PORT_FROM(p) PORT(p, (p) + 1, (p) + 2, (p) + 3, (p) + 4, (p) + 5)
+#define OTHER_CHIPS PORT_FROM(32), PORT_FROM(38), PORT_FROM(44), PORT_FROM(50), PORT_FROM(56)
 
 const hub75_pinmap hub75_pinmaps[] = {
     {
@@ -92,8 +94,38 @@ const hub75_pinmap hub75_pinmaps[] = {
         .data = {PORT_FROM(7), PORT(13, 14, 15, 19, 20, 21), PORT_FROM(22), PORT_FROM(28),
                  PORT_FROM(34), PORT_FROM(40)},
     },
+    {
+        .name = "interstate75",
+        .description = "Interstate 75, or a Pico wired alike (backend=rp2040)",
+        .ports = 6,
+        .oe = P(13),
+        .clk = P(11),
+        .lat = P(12),
+        .address = {P(6), P(7), P(8), P(9), P(10)},
+        .data = {PORT_FROM(0), OTHER_CHIPS},
+        .chip_per_port = true,
+    },
+    {
+        .name = "feather-rp2040",
+        .description = "Feather RP2040 with the RGB Matrix FeatherWing (backend=rp2040, no E line)",
+        .ports = 6,
+        .oe = P(0),
+        .clk = P(13),
+        .lat = P(1),
+        .address = {P(25), P(24), P(29), P(28)},
+        .data = {PORT(8, 7, 9, 11, 10, 12), OTHER_CHIPS},
+        .chip_per_port = true,
+    },
     {0},
 };
+
+const hub75_pinmap *hub75_pinmap_named(const char *name)
+{
+    for (const hub75_pinmap *map = hub75_pinmaps; map->name; map++)
+        if (strcmp(map->name, name) == 0)
+            return map;
+    return NULL;
+}
 
 const char *const hub75_data_signal_names[6] = {"R1", "G1", "B1", "R2", "G2", "B2"};
 

@@ -24,10 +24,16 @@ typedef struct hub75_pinmap {
     hub75_pins data[HUB75_MAX_PORTS][6];     /* R1 G1 B1 R2 G2 B2 */
     hub75_pins bridged;   /* soldered to one of the above, so it must be made an input */
     int default_clock_hz; /* unless 0, the most that is chosen when pixel-clock is not set */
+    /* Each port is a microcontroller of its own, wired like the first. The other ports' colour
+     * pins are numbers that no chip has, which only keep the ports apart in a simulation. */
+    bool chip_per_port;
 } hub75_pinmap;
 
 /* The known adapters, ended by an entry with no name. */
 extern const hub75_pinmap hub75_pinmaps[];
+
+/* NULL if no adapter has that name. */
+const hub75_pinmap *hub75_pinmap_named(const char *name);
 
 /* "R1", "G1" and so on, in the order of `data`. */
 extern const char *const hub75_data_signal_names[6];

@@ -119,7 +119,7 @@ static void test_every_pin_map_row_type_and_chip(void)
     hub75_output_params params = default_params();
     params.limits.depth = 3;
     for (const hub75_pinmap *map = hub75_pinmaps; map->name; map++) {
-        if (strcmp(map->name, "classic-pi1") == 0)
+        if (map->chip_per_port || strcmp(map->name, "classic-pi1") == 0)
             continue;
         for (int ports = 1; ports <= HUB75_MIN(map->ports, 3); ports++)
             for (int rows = 0; rows < HUB75_ROW_TYPES; rows++)

@@ -137,7 +137,10 @@ void doctor_examine(const GstHub75Setup *setup, const hub75_findings *findings)
         findings->report(findings->user, HUB75_VERDICT_PROBLEM, "board", error.message);
         return;
     }
-    if (params->board.soc != HUB75_SOC_NONE || backend->default_wall)
+    if (backend->coprocessor_pinmap)
+        doctor_say(findings, HUB75_VERDICT_GOOD, "board", "backend=%s works on any computer.",
+                   backend->name);
+    else if (params->board.soc != HUB75_SOC_NONE || backend->default_wall)
         doctor_say(findings, HUB75_VERDICT_GOOD, "board", "%s; backend=%s.",
                    params->board.model[0] ? params->board.model : "Unnamed", backend->name);
     else
