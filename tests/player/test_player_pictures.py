@@ -59,7 +59,7 @@ def test_every_still_format_shows_its_colours(tmp_path):
     card().save(tmp_path / "card.png")
     large = card().resize((128, 64), Image.NEAREST)
     large.save(tmp_path / "large.png")
-    names = [f"a.{suffix}" for suffix in "bmp gif tga tiff ppm jp2".split()]
+    names = [f"a.{suffix}" for suffix in "bmp gif pcx tga tiff ppm jp2".split()]
     for name in names:
         card().save(tmp_path / name)
     saved = {
@@ -91,6 +91,7 @@ def test_every_still_format_shows_its_colours(tmp_path):
 
 def test_sixteen_bits_are_kept(tmp_path):
     ramp = np.tile(np.arange(32, dtype=np.uint16) * 64, (16, 1))  # only 8 steps in 8 bits
+    ramp[:, 31] = 65535
     Image.fromarray(ramp).save(tmp_path / "a.png")
     row = codes_shown(tmp_path, "a.png", bit_depth=12)[0, 0, :, 1]
     assert len(set(row)) == 32 and row == pytest.approx(ramp[0] / 257, abs=0.2)

@@ -160,17 +160,21 @@ def test_a_sound_card_may_come_late_and_take_the_clock_away(tmp_path):
     assert started(player.output) == ["a.mkv"]
 
 
-@pytest.mark.parametrize("name, sound", [("a.mp4", True), ("a.webm", False), ("a.mkv", True)])
+@pytest.mark.parametrize(
+    "name, sound",
+    [("a.mp4", True), ("a.mkv", True)]
+    + [pytest.param(f"a.{kind}", False, marks=pytest.mark.slow) for kind in ("mpg", "ts", "webm")],
+)
 def test_a_looped_clip_keeps_its_pace_from_round_to_round(tmp_path, name, sound):
-    clip(tmp_path / name, "red", seconds=0.6, rate=25, sound=sound)
-    env = {**FRAME_LOG, "GST_DEBUG": "basesink:6"}
+    tone = ["-f", "lavfi", "-i", "sine=d=0.6"] if sound else []
+    ffmpeg(tmp_path / name, "testsrc=s=160x120:r=25:d=0.6", *tone, "-pix_fmt", "yuv420p")
+    env = {**FRAME_LOG, "GST_DEBUG": "basesink:5"}
     with playing(tmp_path, "--loop", "--mute", name, env=env) as player:
-        player.wait_for(lambda: len(started(player.output)) >= 6)
+        player.wait_for(lambda: len(started(player.output)) >= 5)
         player.stop()
     due = re.findall(r"<hub75sink0> possibly waiting for clock to reach 0:00:(\S+),", player.output)
     steps = np.diff([float(time) for time in due])
-    if name == "a.mkv":  # Its video starts late, and avdec_h264 hides that in the first round.
-        steps = steps[15:]
+    steps = steps[2:]  # A decoder may give its first frames the times of decoding.
     assert len(steps) > 40 and steps == pytest.approx(0.04, abs=0.002)
 
 

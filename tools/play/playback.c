@@ -287,7 +287,7 @@ static void on_round_decoded(play_playback *self)
 {
     bool is_clip = self->source->frames > 1 || play_streams_have_sound(self->source->streams) ||
                    play_streams_count_buffers(self->source->streams) > 1;
-    if (is_clip && !self->live && self->callbacks->should_repeat(self->user) &&
+    if (is_clip && self->source->has_size && self->callbacks->should_repeat(self->user) &&
         play_streams_repeat(self->source->streams))
         console_announce(self->item->name);
     else

@@ -29,6 +29,7 @@ SIGNATURE(is_jpeg_2000,
 SIGNATURE(is_qoi, HAS_AT(0, "qoif"))
 SIGNATURE(is_psd, HAS_AT(0, "8BPS\0\1"))
 SIGNATURE(is_xpm, HAS_AT(0, "/* XPM */"))
+SIGNATURE(is_pcx, size > 128 && HAS_AT(0, "\x0A\5\1") && data[3] <= 8)
 SIGNATURE(is_pam, HAS_AT(0, "P7\n"))
 SIGNATURE(is_pnm, size > 3 && data[0] == 'P' && data[1] >= '1' && data[1] <= '6' &&
                       g_ascii_isspace(data[2]))
@@ -134,6 +135,7 @@ static const picture_format formats[] = {
     {"QOI", is_qoi, {LIBAV}, FROM_LIBAV, "qoi"},
     {"Photoshop", is_psd, {LIBAV}, FROM_LIBAV, "psd"},
     {"XPM", is_xpm, {PIXBUF, LIBAV}, FROM_LIBAV, "xpm"},
+    {"PCX", is_pcx, {LIBAV}, FROM_LIBAV, "pcx"},
     {"PAM", is_pam, {LIBAV}, FROM_LIBAV, "pam"},
     {"PNM", is_pnm, {LIBAV, PIXBUF}, FROM_LIBAV, "ppm", .find_end = picture_pnm_find_end},
     {"SVG", is_svg, {picture_decode_svg}, "librsvg2-2"},
