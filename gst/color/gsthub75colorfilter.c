@@ -359,6 +359,9 @@ transform_frame (GstVideoFilter *video, GstVideoFrame *in, GstVideoFrame *out)
     GST_HUB75_POST_ERROR (filter, error, "reading %s", GST_VIDEO_INFO_NAME (&in->info));
     return GST_FLOW_ERROR;
   }
+  /* Fields that are blended here must not be blended again. */
+  if (params.output == HUB75_OUTPUT_CODES)
+    GST_BUFFER_FLAG_UNSET (out->buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
   hub75_block *row = priv->writer.row;
   for (gint y = 0; y < params.height; y++) {
     hub75_fitter_read_row (priv->fitting.fitter, &priv->fitting.source, y, row);

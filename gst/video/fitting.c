@@ -273,11 +273,14 @@ gboolean
 gst_hub75_fitting_load (GstHub75Fitting *fitting, const GstVideoFrame *frame,
     const hub75_fit_params *params, GError **error)
 {
-  /* In a mixed stream, each buffer says whether it is interlaced. */
+  /* A decoder's flag on the buffer counts even under progressive caps, which may only repeat what
+   * the container said. */
   const GstVideoInterlaceMode mode = frame->info.interlace_mode;
   const gboolean interlaced =
       mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED ||
-      (mode == GST_VIDEO_INTERLACE_MODE_MIXED && GST_VIDEO_FRAME_IS_INTERLACED (frame));
+      (mode != GST_VIDEO_INTERLACE_MODE_ALTERNATE &&
+          (GST_VIDEO_FRAME_IS_INTERLACED (frame) ||
+              GST_BUFFER_FLAG_IS_SET (frame->buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED)));
   const gboolean uncached = may_be_uncached (frame->buffer);
   if (!fitting->fitter || !fitting->info.finfo ||
       !gst_video_info_is_equal (&fitting->info, &frame->info) ||

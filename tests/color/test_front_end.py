@@ -102,11 +102,21 @@ def test_interlaced_video_does_not_comb(shown, height, form, filters):
     assert light[3:-3] == pytest.approx(float(to_light(0.5)), abs=0.005)
 
 
-def test_in_a_mixed_stream_only_interlaced_frames_are_blended(shown):
+@pytest.mark.parametrize("mode", ["mixed", "progressive"])
+def test_only_the_frames_that_a_decoder_flags_are_blended(shown, mode):
     frames = [Gst.Buffer.new_wrapped(combed(16, "RGBx")) for _ in range(3)]
     frames[1].set_flags(Gst.BufferFlags(GstVideo.VideoBufferFlags.INTERLACED))
-    light = shown(frames, "format=RGBx,width=32,height=16,interlace-mode=mixed")
+    light = shown(frames, f"format=RGBx,width=32,height=16,interlace-mode={mode}")
     assert np.ptp(light[:, 1:-1], axis=(1, 2, 3)) == pytest.approx([1, 0, 1], abs=0.001)
+
+
+def test_fields_that_a_filter_has_blended_are_not_blended_again(shown):
+    def light(filters):
+        frame = Gst.Buffer.new_wrapped(noise(48, 96).tobytes())
+        frame.set_flags(Gst.BufferFlags(GstVideo.VideoBufferFlags.INTERLACED))
+        return shown([frame], "format=RGB,width=96,height=48,interlace-mode=mixed", filters)
+
+    assert np.abs(light(AT_WORK) - light("identity")).max() < 0.001
 
 
 def test_a_filter_with_no_wall_leaves_the_fields_and_their_chroma_apart():
