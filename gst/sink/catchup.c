@@ -81,7 +81,8 @@ see_decoder_input (GstPad *pad, GstPadProbeInfo *info, gpointer user)
 {
   GstHub75Skipper *skipper = user;
   if (GST_IS_EVENT (info->data)) {
-    if (GST_EVENT_IS_SERIALIZED (info->data))
+    /* Tags may overtake the waiting frames, since a parser keeps sending the bit rate. */
+    if (GST_EVENT_IS_SERIALIZED (info->data) && GST_EVENT_TYPE (info->data) != GST_EVENT_TAG)
       feed_decoder (skipper, pad, 0);
     /* The sink removes this probe when the new stream reaches it, so nothing may wait here then. */
     if (GST_EVENT_TYPE (info->data) == GST_EVENT_STREAM_START)
