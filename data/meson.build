@@ -7,6 +7,7 @@ install_man(
   'man/hub75-receive.1',
   'man/hub75-scope.1',
   'man/hub75-send.1',
+  'man/hub75-setup.1',
   'man/hub75-wall.conf.5',
 )
 

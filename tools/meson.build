@@ -20,6 +20,12 @@ if get_option('gstreamer')
     dependencies: [common_dep, json_dep, pixbuf_dep],
     install: true,
   )
+  subdir('setup')
+  executable('hub75-setup', setup_sources, doctor_checks,
+    include_directories: setup_inc,
+    dependencies: common_dep,
+    install: true,
+  )
   subdir('play')
   executable('hub75-play', play_sources,
     include_directories: play_inc,
