@@ -327,8 +327,9 @@ HUB75_VECTORISED static void store_light(hub75_fitter *fitter, const hub75_curve
             end = HUB75_MIN(corner + HUB75_BLOCK, right);
             for (int x = start; x < end; x++) {
                 const float fine =
-                    (float)codes[x - corner] * (HUB75_CURVE_STEPS * HUB75_FINE_STEPS / 65535.0F);
-                const float light = interpolate(curve->light[colour], (int32_t)(fine + 0.5F));
+                    (float)codes[x - corner] * (HUB75_CURVE_STEPS * HUB75_FINE_STEPS / 65535.0F) +
+                    0.5F;
+                const float light = interpolate(curve->light[colour], (int32_t)fine);
                 out[x] = (uint16_t)(int32_t)(light * 65535 + 0.5F);
             }
         }

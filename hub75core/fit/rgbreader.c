@@ -70,7 +70,8 @@ HUB75_INLINE void apply_matrix(bool fine, const hub75_rgb_reader *reader,
     const int first_bias = HUB75_SUM_BIAS - hub75_source_zero(&reader->format, 0);
     float m[3][3];
     memcpy(m, reader->matrix, sizeof m);
-    if (reader->format.yuv && rows[1]) {
+    const bool grey_only = !reader->format.components[1].bits;
+    if (reader->format.yuv && !grey_only) {
         const int16_t *luma = rows[0], *cb = rows[1], *cr = rows[2];
         void *rgb = hub75_rgb_row(fine, reader, y, 0);
         /* The bias of a sum is also the zero of chroma. */
@@ -84,7 +85,7 @@ HUB75_INLINE void apply_matrix(bool fine, const hub75_rgb_reader *reader,
         return;
     }
     for (int colour = 0; colour < 3; colour++) {
-        const int16_t *row = rows[colour] ? rows[colour] : rows[0];
+        const int16_t *row = rows[grey_only ? 0 : colour];
         void *out = hub75_rgb_row(fine, reader, y, colour);
         /* For 8-bit codes of full range, the factor is a sixteenth and nothing overflows. */
         if (top == HUB75_CURVE_STEPS && !reader->format.limited_range)
