@@ -1,5 +1,5 @@
 benchmark_inc = include_directories('.')
 
-foreach subject : ['sink', 'video', 'color', 'dpi', 'pio', 'pru', 'rp2040']
+foreach subject : ['sink', 'video', 'color', 'dpi', 'pio', 'pru', 'spwm', 'rp2040']
   subdir(subject)
 endforeach

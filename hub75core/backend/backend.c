@@ -21,6 +21,11 @@ const hub75_backend *hub75_backend_named(const char *name)
     return *backend;
 }
 
+static const hub75_backend *for_wall(const hub75_backend *backend, const hub75_wall *wall)
+{
+    return wall->protocol == HUB75_PANEL_SPWM ? backend->for_spwm : backend;
+}
+
 /* Hardware times dpi's light, so no interrupt can be seen in it. A device or a wish for the PWM
  * block that the user gave is meant for the GPIO back ends. */
 static bool prefers_dpi(const hub75_output_params *params)
@@ -29,7 +34,7 @@ static bool prefers_dpi(const hub75_output_params *params)
     if (!dpi || params->device || params->hardware_pulse == HUB75_HARDWARE_PULSE_ON)
         return false;
     hub75_error why_not;
-    if (dpi->is_ready(params, &why_not))
+    if (for_wall(dpi, params->wall)->is_ready(params, &why_not))
         return true;
     hub75_note(&params->log, "backend=auto does not take dpi. %s", why_not.message);
     return false;
@@ -76,7 +81,7 @@ const hub75_backend *hub75_backend_find(const char *name, const hub75_output_par
         return NULL;
     }
     const hub75_backend *backend = hub75_backend_named(name);
-    if (backend && params->wall->protocol == HUB75_PANEL_SPWM && !backend->drives_spwm) {
+    if (backend && !for_wall(backend, params->wall)) {
         hub75_fail(error, HUB75_ERROR_SETTINGS,
                    "backend=%s drives only plain panels, and panel-type=%s is an S-PWM chip. Use a "
                    "Raspberry Pi's pins, with backend=auto.",
@@ -84,7 +89,7 @@ const hub75_backend *hub75_backend_find(const char *name, const hub75_output_par
         return NULL;
     }
     if (backend)
-        return backend;
+        return for_wall(backend, params->wall);
     hub75_fail(
         error, HUB75_ERROR_NOT_FOUND,
         "This build has no backend=%s. Install the packages in debian/control, and build again.",

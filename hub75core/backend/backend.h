@@ -89,6 +89,8 @@ typedef struct hub75_findings {
 /* Calls for one output never overlap, but may come from different threads. */
 typedef struct hub75_backend {
     const char *name;
+    /* What drives S-PWM panels under this name, which may be the back end itself; NULL if none. */
+    const struct hub75_backend *for_spwm;
     /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
      * rows, cols, chain, parallel and pinmap replace the defaults. */
     const hub75_wall_params *default_wall;
@@ -96,7 +98,6 @@ typedef struct hub75_backend {
     const char *coprocessor_pinmap;
     int64_t delay_ns;         /* unless 0: from show() to light, whatever the period */
     bool takes_whole_periods; /* a new picture waits for the end of the period */
-    bool drives_spwm;         /* it speaks the S-PWM protocol as well as the plain one */
     bool needs_realtime;      /* it has a scan-out thread */
     bool spins;               /* which keeps a core busy, and times the pins itself */
 

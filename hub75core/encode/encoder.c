@@ -33,10 +33,12 @@ struct hub75_encoder {
 
     const hub75_wall *wall;
     hub75_slice_fn *slice;
-    size_t stride; /* of the tables below, which are [address][lane][column] */
+    hub75_slice_job port_job; /* kept, so that its unused pins are cleared only once */
+    size_t stride;            /* of the tables below, which are [address][lane][column] */
     size_t entries;
     int32_t *offsets; /* of each LED's pixel in a picture with the strides below */
     int pixel_stride, row_stride;
+    uint16_t *masks; /* 0 for an LED that shows no pixel, and all ones for the others */
     uint16_t *noise;
     uint16_t *thresholds; /* the noise at the size of one unit, for the settings below */
     int threshold_depth;
@@ -66,6 +68,7 @@ static void place_pixels(hub75_encoder *encoder, int pixel_stride, int row_strid
                     led->x >= 0 && (x == 0 || (led->x == led[-1].x + 1 && led->y == led[-1].y));
                 if (led->x < 0)
                     continue;
+                encoder->masks[at] = UINT16_MAX;
                 encoder->offsets[at] = led->y * row_stride + led->x * pixel_stride;
                 encoder->noise[at] = mask[led->y % HUB75_BLUE_NOISE_SIDE * HUB75_BLUE_NOISE_SIDE +
                                           led->x % HUB75_BLUE_NOISE_SIDE];
@@ -86,10 +89,12 @@ hub75_encoder *hub75_encoder_create(const hub75_wall *wall, hub75_error *error)
         encoder->stride = HUB75_ROUND_UP(wall->wire_width, HUB75_BLOCK_COLUMNS);
         encoder->entries = table_row(encoder, wall->addresses, 0);
         encoder->offsets = calloc(encoder->entries, sizeof *encoder->offsets);
+        encoder->masks = calloc(encoder->entries, sizeof *encoder->masks);
         encoder->noise = calloc(encoder->entries, sizeof *encoder->noise);
         encoder->thresholds = calloc(encoder->entries, sizeof *encoder->thresholds);
     }
-    if (!encoder || !encoder->offsets || !encoder->noise || !encoder->thresholds) {
+    if (!encoder || !encoder->offsets || !encoder->masks || !encoder->noise ||
+        !encoder->thresholds) {
         hub75_encoder_destroy(encoder);
         hub75_fail_memory(error);
         return NULL;
@@ -103,6 +108,7 @@ void hub75_encoder_destroy(hub75_encoder *encoder)
     if (!encoder)
         return;
     free(encoder->offsets);
+    free(encoder->masks);
     free(encoder->noise);
     free(encoder->thresholds);
     free(encoder);
@@ -260,6 +266,13 @@ static bool panels_alike(const hub75_wall_panel *a, const hub75_wall_panel *b)
     return true;
 }
 
+HUB75_VECTORISED static void mask_levels(uint16_t *restrict levels, const uint16_t *restrict masks,
+                                         int count)
+{
+    for (int i = 0; i < count; i++)
+        levels[i] &= masks[i];
+}
+
 static void fetch_lane(hub75_encoder *encoder, const hub75_picture *picture, int address, int lane,
                        int first, int end)
 {
@@ -276,10 +289,9 @@ static void fetch_lane(hub75_encoder *encoder, const hub75_picture *picture, int
         fetch_panel(encoder, picture, panel, offsets + x, stop - x, levels + (x - first));
         x = stop;
     }
-    const hub75_point *leds = wall->leds + hub75_wall_row(wall, lane, address);
-    for (int x = first; encoder->has_holes && x < end; x++)
-        for (int pin = 0; leds[x].x < 0 && pin < 3; pin++)
-            encoder->levels[lane][pin][x - first] = 0;
+    for (int pin = 0; encoder->has_holes && pin < 3; pin++)
+        mask_levels(encoder->levels[lane][pin],
+                    encoder->masks + table_row(encoder, address, lane) + first, end - first);
 }
 
 static void slice_bank(hub75_encoder *encoder, hub75_frame *frame, int address, int bank, int first,
@@ -289,7 +301,7 @@ static void slice_bank(hub75_encoder *encoder, hub75_frame *frame, int address, 
     hub75_slice_job job = {
         .columns = HUB75_ROUND_UP(end - first, HUB75_BLOCK_COLUMNS),
         .depth = frame->schedule.depth,
-        .invert = (uint32_t)(hub75_dark_data(wall) >> bank * 32),
+        .invert = hub75_dark_word(wall, bank),
         .planes = hub75_frame_row(frame, address, 0) + bank * frame->bank_stride + first,
         .plane_stride = frame->plane_stride,
     };
@@ -306,15 +318,33 @@ static void slice_bank(hub75_encoder *encoder, hub75_frame *frame, int address, 
     encoder->slice(&job);
 }
 
+/* For S-PWM panels, whose frames have a bank of bytes for each port. */
+static void slice_port(hub75_encoder *encoder, hub75_frame *frame, int address, int port, int first,
+                       int end)
+{
+    hub75_slice_job *job = &encoder->port_job;
+    job->columns = HUB75_ROUND_UP(end - first, HUB75_BLOCK_COLUMNS);
+    job->depth = frame->schedule.depth;
+    job->planes = hub75_frame_row(frame, address, 0) + port * frame->bank_stride + first / 4;
+    job->plane_stride = frame->plane_stride;
+    job->narrow = true;
+    for (int bit = 0; bit < 6; bit++) {
+        const int lane = 2 * port + bit / 3;
+        job->levels[bit] = encoder->levels[lane][bit % 3];
+        job->thresholds[bit] = encoder->thresholds + table_row(encoder, address, lane) + first;
+    }
+    encoder->slice(job);
+}
+
 static bool row_is_black(const hub75_wall *wall, const hub75_frame *frame, int address)
 {
     uint32_t lit = 0;
     for (int plane = 0; plane < frame->schedule.depth && !lit; plane++) {
-        for (int bank = 0; bank < hub75_wall_banks(wall); bank++) {
+        for (int bank = 0; bank < frame->banks; bank++) {
             const uint32_t *words =
                 hub75_frame_row(frame, address, plane) + bank * frame->bank_stride;
-            uint32_t dark = (uint32_t)(hub75_dark_data(wall) >> bank * 32);
-            for (int x = 0; x < wall->wire_width; x++)
+            uint32_t dark = hub75_dark_word(wall, bank);
+            for (int x = 0; x < frame->row_words; x++)
                 lit |= words[x] ^ dark;
         }
     }
@@ -337,8 +367,9 @@ void hub75_encoder_run(hub75_encoder *encoder, const hub75_picture *picture,
             int end = HUB75_MIN(first + CHUNK, wall->wire_width);
             for (int lane = 0; lane < hub75_wall_lanes(wall); lane++)
                 fetch_lane(encoder, picture, address, lane, first, end);
-            for (int bank = 0; bank < hub75_wall_banks(wall); bank++)
-                slice_bank(encoder, frame, address, bank, first, end);
+            for (int bank = 0; bank < frame->banks; bank++)
+                (wall->protocol == HUB75_PANEL_SPWM ? slice_port : slice_bank)(
+                    encoder, frame, address, bank, first, end);
         }
         frame->black = frame->black && row_is_black(wall, frame, address);
     }

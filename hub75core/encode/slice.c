@@ -4,7 +4,24 @@
 
 #include "base/cpu.h"
 
-void hub75_slice_c(const hub75_slice_job *job)
+#include <string.h>
+
+static void slice_narrow(const hub75_slice_job *job)
+{
+    const int columns = job->columns;
+    for (int plane = 0; plane < job->depth; plane++) {
+        uint8_t *restrict bytes = (uint8_t *)(job->planes + plane * job->plane_stride);
+        int bit = 16 - job->depth + plane;
+        memset(bytes, 0, (size_t)columns);
+        for (int pin = 0; pin < 8; pin++) {
+            const uint16_t *levels = job->levels[pin], *thresholds = job->thresholds[pin];
+            for (int x = 0; levels && x < columns; x++)
+                bytes[x] |= (uint8_t)(((levels[x] + thresholds[x]) >> bit & 1) << pin);
+        }
+    }
+}
+
+static void slice_wide(const hub75_slice_job *job)
 {
     const int columns = job->columns;
     for (int plane = 0; plane < job->depth; plane++) {
@@ -18,6 +35,11 @@ void hub75_slice_c(const hub75_slice_job *job)
                 words[x] ^= ((uint32_t)(levels[x] + thresholds[x]) >> bit & 1) << pin;
         }
     }
+}
+
+void hub75_slice_c(const hub75_slice_job *job)
+{
+    (job->narrow ? slice_narrow : slice_wide)(job);
 }
 
 hub75_slice_fn *hub75_slice_choose(void)

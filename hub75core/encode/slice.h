@@ -2,6 +2,7 @@
 /* The encoder's vector step: 16-bit levels, one row a pin, become planes of GPIO words. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -15,6 +16,9 @@ typedef struct hub75_slice_job {
     uint32_t invert;  /* pins on which 0 means lit */
     uint32_t *planes; /* plane b of column x goes to planes[b * plane_stride + x] */
     size_t plane_stride;
+    /* Only pins 0 to 7 carry colours, none is inverted, and a column is a byte: column x goes to
+     * byte x from planes + b * plane_stride. */
+    bool narrow;
 } hub75_slice_job;
 
 typedef void hub75_slice_fn(const hub75_slice_job *job);

@@ -17,7 +17,7 @@ HUB75_INLINE __m256i load(const uint16_t *from)
     return _mm256_loadu_si256((const __m256i *)from);
 }
 
-/* Packing leaves the columns in the order 0-7, 16-23, 8-15, 24-31; store_words() undoes that. */
+/* Packing leaves the columns in the order 0-7, 16-23, 8-15, 24-31; the stores undo that. */
 HUB75_INLINE void load_levels(const uint16_t *levels, const uint16_t *thresholds, bytes *high,
                               bytes *low)
 {
@@ -51,6 +51,11 @@ HUB75_INLINE void store_words(uint32_t *words, const bytes quarters[4], uint32_t
                _mm256_unpacklo_epi8(quarters[2], quarters[3]), invert);
     store_half(words + 16, _mm256_unpackhi_epi8(quarters[0], quarters[1]),
                _mm256_unpackhi_epi8(quarters[2], quarters[3]), invert);
+}
+
+HUB75_INLINE void store_bytes(uint8_t *to, bytes plane)
+{
+    _mm256_storeu_si256((__m256i *)to, _mm256_permute4x64_epi64(plane, 0xD8));
 }
 
 #include "encode/slice_vector.h"

@@ -49,6 +49,11 @@ HUB75_INLINE void store_words(uint32_t *words, const bytes quarters[4], uint32_t
     vst4q_u8((uint8_t *)words, all);
 }
 
+HUB75_INLINE void store_bytes(uint8_t *to, bytes plane)
+{
+    vst1q_u8(to, plane);
+}
+
 #include "encode/slice_vector.h"
 
 void hub75_slice_neon(const hub75_slice_job *job)

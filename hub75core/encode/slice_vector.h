@@ -10,6 +10,7 @@
  *   load_levels(levels, thresholds, &high, &low): the two bytes of each sum
  *   swap_bits(&a, &b, distance): exchanges a's upper and b's lower bit groups of that size
  *   store_words(words, quarters, invert): interleaves four vectors into 32-bit words
+ *   store_bytes(to, plane): one vector, with its columns in order
  */
 #include "base/util.h"
 #include "encode/slice.h"
@@ -63,9 +64,36 @@ HUB75_INLINE void slice_from(const hub75_slice_job *job, int lowest)
     }
 }
 
+HUB75_INLINE void slice_narrow(const hub75_slice_job *job)
+{
+    const size_t stride = job->plane_stride * sizeof(uint32_t);
+    const int first = 16 - job->depth;
+    for (int x = 0; x < job->columns; x += BYTES_COLUMNS) {
+        bytes high[8], low[8];
+#pragma GCC unroll 8
+        for (int pin = 0; pin < 8; pin++) {
+            high[pin] = low[pin] = zero_bytes();
+            if (job->levels[pin])
+                load_levels(job->levels[pin] + x, job->thresholds[pin] + x, &high[pin], &low[pin]);
+        }
+        transpose(high, 0);
+        transpose(low, 0);
+        uint8_t *to = (uint8_t *)job->planes + x;
+#pragma GCC unroll 16
+        for (int bit = 0; bit < 16; bit++) {
+            if (bit >= first) {
+                store_bytes(to, bit < 8 ? low[bit] : high[bit - 8]);
+                to += stride;
+            }
+        }
+    }
+}
+
 HUB75_INLINE void slice(const hub75_slice_job *job)
 {
-    if (job->depth > 12)
+    if (job->narrow)
+        slice_narrow(job);
+    else if (job->depth > 12)
         slice_from(job, 0);
     else if (job->depth > 8)
         slice_from(job, 4);

@@ -7,16 +7,24 @@
 #include <stdlib.h>
 
 #define CACHE_LINE 64
+#define LINE_WORDS (CACHE_LINE / sizeof(uint32_t))
 
 bool hub75_frame_init(hub75_frame *frame, const hub75_wall *wall, const hub75_schedule *schedule,
                       hub75_error *error)
 {
-    size_t banks = (size_t)hub75_wall_banks(wall);
+    const bool narrow = wall->protocol == HUB75_PANEL_SPWM;
+    const int columns_in_word = narrow ? 4 : 1;
+    frame->banks = narrow ? wall->ports : hub75_wall_banks(wall);
+    frame->row_words = wall->wire_width / columns_in_word;
+    const size_t banks = (size_t)frame->banks;
     frame->schedule = *schedule;
     frame->black = true;
     /* One cache line more, or the planes of a wide wall would all compete for one cache set. */
     frame->bank_stride =
-        HUB75_ROUND_UP(wall->wire_width, HUB75_BLOCK_COLUMNS) + CACHE_LINE / sizeof(uint32_t);
+        HUB75_ROUND_UP((size_t)HUB75_ROUND_UP(wall->wire_width, HUB75_BLOCK_COLUMNS) /
+                           columns_in_word,
+                       LINE_WORDS) +
+        LINE_WORDS;
     frame->plane_stride = frame->bank_stride * banks;
     frame->address_stride = frame->plane_stride * schedule->depth;
     size_t words = frame->address_stride * wall->addresses;
@@ -26,8 +34,7 @@ bool hub75_frame_init(hub75_frame *frame, const hub75_wall *wall, const hub75_sc
         return hub75_fail_memory(error);
     for (size_t row = 0; row < words / frame->bank_stride; row++)
         for (size_t i = 0; i < frame->bank_stride; i++)
-            frame->words[row * frame->bank_stride + i] =
-                (uint32_t)(hub75_dark_data(wall) >> (row % banks * 32));
+            frame->words[row * frame->bank_stride + i] = hub75_dark_word(wall, (int)(row % banks));
     return true;
 }
 

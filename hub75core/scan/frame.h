@@ -12,8 +12,11 @@ typedef struct hub75_frame {
     hub75_schedule schedule;
     bool black; /* no LED is lit in any plane */
     /* [address][plane][bank][column]: levels of the colour pins; all other bits are 0. Bank 1,
-     * where there is one, holds GPIO32 and up. */
+     * where there is one, holds GPIO32 and up.
+     * S-PWM panels have more planes, and do not send them as they lie. To save memory traffic, each
+     * port is a bank and each column a byte, with R1, G1, B1, R2, G2 and B2 in bits 0 to 5. */
     uint32_t *words;
+    int banks, row_words; /* the latter without padding */
     size_t bank_stride, plane_stride, address_stride, bytes;
 } hub75_frame;
 
@@ -31,4 +34,10 @@ static inline uint32_t *hub75_frame_row(const hub75_frame *frame, int address, i
 static inline hub75_pins hub75_dark_data(const hub75_wall *wall)
 {
     return wall->inverse ? wall->data_pins : 0;
+}
+
+/* The same as a word of a frame. */
+static inline uint32_t hub75_dark_word(const hub75_wall *wall, int bank)
+{
+    return wall->inverse ? (uint32_t)(wall->data_pins >> bank * 32) : 0;
 }

@@ -107,17 +107,22 @@ static void start_upload(hub75_spwm_sequence *self, const hub75_frame *frame)
 static void add_words(const hub75_spwm_sequence *self, hub75_spwm_clock *clocks, int count)
 {
     const hub75_frame *frame = self->frame;
-    const uint32_t *row = hub75_frame_row(frame, self->latches_sent / HUB75_SPWM_CHIP_COLUMNS, 0) +
-                          self->latches_sent % HUB75_SPWM_CHIP_COLUMNS;
-    const size_t stride = frame->plane_stride;
-    const size_t second_bank = self->timing->all_pins >> 32 ? frame->bank_stride : 0;
-    const unsigned depth = (unsigned)self->timing->depth, first = (unsigned)self->sent_in_latch;
-    for (unsigned at = first; at < first + (unsigned)count; at++, clocks++) {
-        const unsigned plane = WORD_BITS - 1 - at % WORD_BITS;
-        if (plane >= depth)
-            continue;
-        const uint32_t *word = row + plane * stride + (size_t)(at / WORD_BITS) * WORD_BITS;
-        *clocks |= second_bank ? *word | (hub75_pins)word[second_bank] << 32 : *word;
+    const ptrdiff_t stride = (ptrdiff_t)(frame->plane_stride * sizeof(uint32_t));
+    const int first = self->sent_in_latch, end = first + count;
+    const int unused_bits = WORD_BITS - self->timing->depth;
+    const uint32_t *row = hub75_frame_row(frame, self->latches_sent / HUB75_SPWM_CHIP_COLUMNS, 0);
+    for (int port = 0; port < frame->banks; port++, row += frame->bank_stride) {
+        const uint8_t *output = (const uint8_t *)row + self->latches_sent % HUB75_SPWM_CHIP_COLUMNS;
+        const hub75_pins *pins = self->timing->pins_of_colours[port];
+        /* A chip has as many columns as its word has clocks, so `word` counts both. */
+        for (int word = first - first % WORD_BITS; word < end; word += WORD_BITS) {
+            const int from = HUB75_MAX(word + unused_bits, first);
+            const int to = HUB75_MIN(word + WORD_BITS, end);
+            ptrdiff_t offset = (word + WORD_BITS - 1 - from) * stride + word;
+#pragma GCC unroll 4
+            for (int at = from; at < to; at++, offset -= stride)
+                clocks[at - first] |= pins[output[offset]];
+        }
     }
 }
 
@@ -192,8 +197,7 @@ static void scan_row(hub75_spwm_sequence *self, int address)
 /* Changes the row with no pulse, so that the chips do not count it. */
 static void select_row(hub75_spwm_sequence *self, int address)
 {
-    const hub75_spwm_timing *timing = self->timing;
-    const int count = timing->change_at + 2 * timing->step_hold + 1;
+    const int count = hub75_spwm_row_change_clocks(self->timing);
     fill_row_change(self, address, count);
     play(self, self->clocks, count);
 }
@@ -224,16 +228,18 @@ void hub75_spwm_reset_rows(hub75_spwm_sequence *sequence)
         select_row(sequence, step % timing->addresses);
 }
 
-void hub75_spwm_begin(hub75_spwm_sequence *sequence)
+bool hub75_spwm_set_up(hub75_spwm_sequence *sequence)
+{
+    send_commands(sequence);
+    send_idle_clock(sequence);
+    return sequence->next_register == 0;
+}
+
+void hub75_spwm_clear(hub75_spwm_sequence *sequence)
 {
     const hub75_spwm_timing *timing = sequence->timing;
-    hub75_spwm_reset_rows(sequence);
+    send_commands(sequence);
     sequence->next_register = 0;
-    do {
-        send_commands(sequence);
-        send_idle_clock(sequence);
-    } while (sequence->next_register);
-
     /* With the scan stopped, what the chips powered up with is never seen. The MBI5153 stores data
      * only while its grey clock runs, but it ignores VSYNC until it has some. */
     start_upload(sequence, NULL);
@@ -245,6 +251,15 @@ void hub75_spwm_begin(hub75_spwm_sequence *sequence)
         play(sequence, sequence->clocks, timing->row_clocks);
     }
     send_idle_clock(sequence);
+}
+
+void hub75_spwm_begin(hub75_spwm_sequence *sequence)
+{
+    hub75_spwm_reset_rows(sequence);
+    sequence->next_register = 0;
+    while (!hub75_spwm_set_up(sequence))
+        continue;
+    hub75_spwm_clear(sequence);
 }
 
 void hub75_spwm_pass(hub75_spwm_sequence *sequence, const hub75_frame *frame, int index, int passes)

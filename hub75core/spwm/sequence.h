@@ -47,7 +47,13 @@ void hub75_spwm_sequence_init(hub75_spwm_sequence *sequence, const hub75_spwm_ti
 /* Selects row 0, whatever a serial row driver held. */
 void hub75_spwm_reset_rows(hub75_spwm_sequence *sequence);
 
-/* The start-up, from any state: it resets the rows, writes every register and uploads black. */
+/* Sends the commands once, with no scan. True if that has finished the table of registers. */
+bool hub75_spwm_set_up(hub75_spwm_sequence *sequence);
+
+/* Sends the commands, and uploads black. */
+void hub75_spwm_clear(hub75_spwm_sequence *sequence);
+
+/* The start-up, from any state: the three steps above, with every register written. */
 void hub75_spwm_begin(hub75_spwm_sequence *sequence);
 
 /* Shows the last upload for `passes`, at least timing->least_passes, and uploads `frame`. NULL is

@@ -18,10 +18,10 @@ enum {
     C = 4,
 };
 
-int hub75_spwm_clock_hz(int pixel_clock_hz)
+int hub75_spwm_clock_hz(const hub75_wall *wall, int pixel_clock_hz)
 {
     return pixel_clock_hz ? HUB75_MIN(pixel_clock_hz, FASTEST_CLOCK_HZ)
-                          : HUB75_SPWM_DEFAULT_CLOCK_HZ;
+                          : hub75_pinmap_clock_hz(&wall->pins, HUB75_SPWM_DEFAULT_CLOCK_HZ);
 }
 
 static int clocks_for(int ns, int64_t clock_ps)
@@ -70,6 +70,11 @@ static void describe_pins(hub75_spwm_timing *timing, const hub75_wall *wall)
         timing->row_clock = hub75_address_pins(wall, A);
     for (int address = 0; address < wall->addresses; address++)
         timing->rows[address] = pins_of_row(wall, address);
+    for (int port = 0; port < wall->ports; port++)
+        for (int colours = 0; colours < HUB75_COUNT(timing->pins_of_colours[port]); colours++)
+            for (int bit = 0; bit < 6; bit++)
+                timing->pins_of_colours[port][colours] |=
+                    colours >> bit & 1 ? wall->pins.data[port][bit] : 0;
     for (int slot = 0; slot < wall->chain; slot++)
         for (int lane = 0; lane < hub75_wall_lanes(wall); lane++)
             for (int pin = 0; pin < 3; pin++)

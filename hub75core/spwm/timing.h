@@ -25,6 +25,7 @@ typedef struct hub75_spwm_row_pins {
 typedef struct hub75_spwm_timing {
     hub75_pins oe, clk, lat, row_clock, all_pins; /* row_clock is 0 unless the driver is serial */
     hub75_pins colour_pins[HUB75_MAX_CHAIN][3];   /* by panel in wire order, and colour */
+    hub75_pins pins_of_colours[HUB75_MAX_PORTS][64]; /* by port, and byte of a frame */
     hub75_spwm_row_pins rows[HUB75_MAX_ADDRESSES];
     int addresses, chips, chips_in_panel; /* the chips are those on one colour pin */
 
@@ -41,7 +42,13 @@ typedef struct hub75_spwm_timing {
 } hub75_spwm_timing;
 
 /* The fastest CLK that a wall may be given, for a `pixel_clock_hz` that may be 0. */
-int hub75_spwm_clock_hz(int pixel_clock_hz);
+int hub75_spwm_clock_hz(const hub75_wall *wall, int pixel_clock_hz);
 
 bool hub75_spwm_timing_init(hub75_spwm_timing *timing, const hub75_wall *wall, int64_t clock_ps,
                             int row_blank_ns, hub75_error *error);
+
+/* The length of a change of row that has no pulse. */
+static inline int hub75_spwm_row_change_clocks(const hub75_spwm_timing *timing)
+{
+    return timing->change_at + 2 * timing->step_hold + 1;
+}

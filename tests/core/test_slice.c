@@ -30,6 +30,9 @@ int main(void)
         };
         uint32_t used = round % 5 ? hub75_random(&seed) : UINT32_MAX;
         job.invert = round % 3 ? 0 : used;
+        job.narrow = round / 16 % 3 == 2;
+        used &= job.narrow ? 0xFF : UINT32_MAX;
+        job.invert = job.narrow ? 0 : job.invert;
         uint32_t fraction = (1U << (16 - job.depth)) - 1;
         for (int pin = 0; pin < 32; pin++) {
             for (int x = 0; x < STRIDE; x++) {

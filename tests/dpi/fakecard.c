@@ -9,7 +9,7 @@
  *   no-memory, no-mode, interrupts, slow-commit    faults from the start
  *   hang=N, evict=N, unplug=N                      faults after N flips
  * Dumb buffers are pages of that file. What happens goes to CARD.log, one event a line, and the
- * first frames that are shown go to CARD.frames. */
+ * first frames that are shown go to CARD.frames, or all if CARD_KEEPS_ALL_FRAMES is set. */
 #undef _FORTIFY_SOURCE
 #include "base/util.h"
 
@@ -137,7 +137,7 @@ static void show(const dumb *buffer, uint32_t sum)
         note("broke drawing-on-a-buffer-in-use");
     card.shown = buffer;
     card.shown_sum = sum;
-    if (card.frames++ >= FRAMES_KEPT)
+    if (card.frames++ >= FRAMES_KEPT && !getenv("CARD_KEEPS_ALL_FRAMES"))
         return;
     FILE *frames = append_to("frames");
     for (size_t y = 0; y < card.mode.vdisplay; y++)

@@ -23,7 +23,8 @@ static void observe(void *user, int64_t ns, uint32_t levels)
     if (!path)
         return;
     if (!writer)
-        writer = hub75_vcd_create(path, HUB75_PIN(28) - 1, OE, 0, NULL);
+        writer =
+            hub75_vcd_create(path, HUB75_PIN(28) - 1, number("PIO_OE_RESTS_LOW") ? 0 : OE, 0, NULL);
     CHECK(writer, "cannot write %s", path);
     hub75_vcd_write(writer, ns, levels);
 }
@@ -40,6 +41,7 @@ __attribute__((constructor)) static void set_up(void)
     const char *driver = getenv("PIO_DRIVER");
     standin_reset(&(standin_setup){.queues = !driver || strcmp(driver, "queueing") == 0,
                                    .oe = OE,
+                                   .oe_rests_low = number("PIO_OE_RESTS_LOW"),
                                    .buffer_ms = number("PIO_BUFFER_MS"),
                                    .taken_machines = (unsigned)number("PIO_TAKEN_MACHINES"),
                                    .stuck_after = number("PIO_STUCK_AFTER"),

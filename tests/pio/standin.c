@@ -51,9 +51,15 @@ static struct client {
     } buffers[MOST_BUFFERS];
 } client = {.fd = -1};
 
+static uint32_t rest_levels(void)
+{
+    return setup.oe_rests_low ? 0 : setup.oe;
+}
+
 static void show_pins(void *user, int64_t ns, uint32_t levels)
 {
-    setup.observe(setup.user, ns, (levels & client.connected) | (setup.oe & ~client.connected));
+    setup.observe(setup.user, ns,
+                  (levels & client.connected) | (rest_levels() & ~client.connected));
 }
 
 void standin_reset(const standin_setup *wanted)
@@ -62,7 +68,7 @@ void standin_reset(const standin_setup *wanted)
     memset(&standin, 0, sizeof standin);
     hub75_piosim_init(&pio);
     pio.irq = pio.next_irq = 0xFF;
-    pio.levels = ~setup.oe;
+    pio.levels = ~rest_levels();
     pio.readable = 0;
     pio.observe = show_pins;
 }
@@ -250,7 +256,8 @@ static int set_function(argument *arg)
         return -EINVAL;
     uint32_t bit = 1U << pin;
     CHECK(function == FUNCTION_PIO && pio.directions & bit, "GPIO%d would float", (int)pin);
-    CHECK(bit != setup.oe || pio.levels & bit, "OE is handed over while low");
+    CHECK(bit != setup.oe || (pio.levels & bit) == rest_levels(),
+          "OE is handed over while not at rest");
     CHECK(pwrite(client.gpiomem, &function, 4, HUB75_RP1_CTRL + 8 * pin) == 4, "no gpiomem0");
     if (read_register(HUB75_RP1_PAD + 4 * pin) & PAD_INPUT)
         pio.readable |= bit & ~setup.shorted;

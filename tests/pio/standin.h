@@ -10,8 +10,9 @@
 #include <stdatomic.h>
 
 typedef struct standin_setup {
-    bool queues; /* as the driver does since 2026; before, a call returns when all is sent */
-    uint32_t oe; /* the pin that must never be low by accident */
+    bool queues;       /* as the driver does since 2026; before, a call returns when all is sent */
+    uint32_t oe;       /* the pin that must never be low by accident */
+    bool oe_rests_low; /* as on S-PWM panels, so that it must never be high by accident */
     int dma_bytes_per_second; /* 0 for 27 MB/s */
     int buffer_ms;            /* of real time that each buffer takes, on top of the interpreter's */
 

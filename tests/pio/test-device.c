@@ -34,6 +34,21 @@ void hub75_guard_mind_wall(hub75_guard *told, const hub75_wall *wall)
     CHECK(told->watching && !standin.pins_connected, "the guard hears of the wall too late");
 }
 
+void hub75_guard_forget_wall(hub75_guard *self)
+{
+}
+
+/* These two are only for S-PWM panels, which are tested with the real guard. */
+hub75_watchdog *hub75_guard_watchdog(hub75_guard *self)
+{
+    abort();
+}
+
+unsigned hub75_watchdog_await_guard(hub75_watchdog *watchdog)
+{
+    abort();
+}
+
 void hub75_guard_stop(hub75_guard *stopped)
 {
     if (stopped)

@@ -77,7 +77,8 @@ CASES = [("FM6373", "binary"), ("FM6363", "ac-shift"), ("ICND1065L", "ac-step"),
          ("MBI5153", "binary"), ("DP3264", "ac-step"), ("FM6353", "binary")]
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "how", [pytest.param(signal.SIGABRT, marks=pytest.mark.slow), signal.SIGKILL])
 def test_the_end_is_dark(tmp_path, how):
     kill_once(tmp_path, "FM6363", "ac-shift", how, 0)
 
@@ -89,13 +90,14 @@ def test_a_suspension_is_dark_and_the_picture_comes_back(tmp_path):
         os.kill(process.pid, signal.SIGSTOP)
         wait_until(pi.is_dark)
         os.kill(process.pid, signal.SIGCONT)
-        wait_until(pi.is_lit)
+        before = len(pi.seen().periods)
+        wait_until(lambda: any(light.min() == light.max() > 0
+                               for light in pi.seen().periods[before + 1:]))
         guard = guard_of(process)
         process.send_signal(signal.SIGINT)
         process.wait()
     wait_until(lambda: has_ended(guard))
-    light = pi.seen().light
-    assert light.min() == pytest.approx(light.max(), rel=0.05) and light.min() > 0
+    assert pi.is_dark()
 
 
 @pytest.mark.slow

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* backend=dpi: the display controller plays the waveform out of a frame buffer. */
-#include "backend/dpi/kms.h"
 #include "backend/dpi/plan.h"
-#include "base/system.h"
 
 #include <stdlib.h>
 
@@ -24,17 +22,7 @@ static bool dpi_plan(const hub75_output_params *params, hub75_schedule *schedule
 
 static bool dpi_is_ready(const hub75_output_params *params, hub75_error *why_not)
 {
-    hub75_schedule schedule;
-    if (!hub75_system_exists("/proc/device-tree/hub75-leds"))
-        return hub75_fail(why_not, HUB75_ERROR_NOT_FOUND, "Its overlay is not loaded.");
-    if (!dpi_plan(params, &schedule, why_not))
-        return false;
-    if (params->capture)
-        return true;
-    hub75_kms *kms = hub75_kms_open(NULL, why_not);
-    const bool opened = kms != NULL;
-    hub75_kms_close(kms);
-    return opened;
+    return hub75_dpi_is_ready(hub75_backend_named("dpi"), params, why_not);
 }
 
 static bool present_rest(dpi_output *output, hub75_error *error)
@@ -137,6 +125,7 @@ static bool dpi_close(void *user, hub75_error *error)
 
 const hub75_backend hub75_backend_dpi = {
     .name = "dpi",
+    .for_spwm = &hub75_dpi_for_spwm,
     .takes_whole_periods = true,
     .plan = dpi_plan,
     .open = dpi_open,

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What hub75-doctor says of backend=dpi. */
+/* What hub75-doctor says of backend=dpi, and whether backend=auto may take it. */
 #include "backend/dpi/kms.h"
 #include "backend/dpi/plan.h"
+#include "base/system.h"
 #include "board/gpio.h"
 
 #include <stdio.h>
@@ -41,15 +42,21 @@ void hub75_dpi_examine(const hub75_output_params *params, const hub75_findings *
     hub75_dpi_lines lines;
     hub75_schedule schedule;
     hub75_error error;
-    if (!hub75_dpi_plan(params, &lines, &schedule, &error)) {
+    if (hub75_dpi_plan(params, &lines, &schedule, &error))
+        hub75_dpi_examine_mode(params, &lines.mode, &lines.pace, findings);
+    else
         report(findings, "mode", false, error.message);
-        return;
-    }
-    const hub75_dpi_scanout_params scanout = hub75_dpi_wall_scanout(params, &lines.mode);
+}
+
+void hub75_dpi_examine_mode(const hub75_output_params *params, const hub75_dpi_mode *mode,
+                            const hub75_pace *pace, const hub75_findings *findings)
+{
+    hub75_error error;
+    const hub75_dpi_scanout_params scanout = hub75_dpi_wall_scanout(params, mode);
     char text[768];
     snprintf(text, sizeof text, "%dx%d at %g MHz, %.1f frames a second; columns at %.3g MHz.",
-             lines.mode.width, lines.mode.height, lines.mode.clock_khz / 1e3,
-             hub75_dpi_frame_hz(&lines.mode), hub75_pace_clock_hz(&lines.pace) / 1e6);
+             mode->width, mode->height, mode->clock_khz / 1e3, hub75_dpi_frame_hz(mode),
+             hub75_pace_clock_hz(pace) / 1e6);
     report(findings, "mode", true, text);
 
     bool ready = false;
@@ -66,4 +73,20 @@ void hub75_dpi_examine(const hub75_output_params *params, const hub75_findings *
     hub75_dpi_scanout_set_up_text(&scanout, text, sizeof text);
     findings->report(findings->user, ready ? HUB75_VERDICT_GOOD : HUB75_VERDICT_ADVICE,
                      "config.txt", text);
+}
+
+bool hub75_dpi_is_ready(const hub75_backend *backend, const hub75_output_params *params,
+                        hub75_error *why_not)
+{
+    hub75_schedule schedule;
+    if (!hub75_system_exists("/proc/device-tree/hub75-leds"))
+        return hub75_fail(why_not, HUB75_ERROR_NOT_FOUND, "Its overlay is not loaded.");
+    if (!backend->plan(params, &schedule, why_not))
+        return false;
+    if (params->capture)
+        return true;
+    hub75_kms *kms = hub75_kms_open(NULL, why_not);
+    const bool opened = kms != NULL;
+    hub75_kms_close(kms);
+    return opened;
 }

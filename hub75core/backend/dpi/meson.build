@@ -9,6 +9,8 @@ if drm_dep.found()
     'mode.c',
     'plan.c',
     'scanout.c',
+    'spwm.c',
+    'spwmlines.c',
     '../../sim/dpiscan.c',
   )
   backends += 'dpi'

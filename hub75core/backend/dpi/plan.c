@@ -12,7 +12,7 @@
 #define FITTING_ROUNDS 5
 #define WIDTHS_TRIED 48
 
-static bool check_pins(const hub75_wall *wall, hub75_error *error)
+bool hub75_dpi_check_pins(const hub75_wall *wall, hub75_error *error)
 {
     hub75_pins outside = wall->all_pins & ~HUB75_DPI_PINS;
     if (!outside)
@@ -33,24 +33,21 @@ static bool check_pins(const hub75_wall *wall, hub75_error *error)
                       hub75_first_pin(outside));
 }
 
-/* The fastest columns that are allowed, from the fewest pixels. */
-static void choose_clock(const hub75_output_params *params, const hub75_dpi_limits *limits,
-                         hub75_dpi_lines *lines)
+int hub75_dpi_choose_clock(const hub75_output_params *params, int pixel_clock_hz, double enough,
+                           hub75_pace *pace)
 {
-    const int wanted = params->pixel_clock_hz
-                           ? params->pixel_clock_hz
-                           : hub75_pinmap_clock_hz(&params->wall->pins, DEFAULT_PIXEL_CLOCK_HZ);
-    const hub75_pace_params pace_params = {
-        HUB75_MIN(wanted, hub75_chips[params->wall->chip].max_clock_hz), params->row_blank_ns};
-    const int exact[] = {HUB75_MAX(pace_params.pixel_clock_hz / 500, SLOWEST_KHZ), 0};
-    for (const int *khz = limits->clocks_khz ? limits->clocks_khz : exact; *khz; khz++) {
-        hub75_pace pace = hub75_pace_plan(params->wall, &pace_params, hub75_dpi_tick_ps(*khz), 1);
-        if (!lines->mode.clock_khz ||
-            hub75_pace_clock_hz(&pace) > 0.99 * hub75_pace_clock_hz(&lines->pace)) {
-            lines->mode.clock_khz = *khz;
-            lines->pace = pace;
+    const hub75_dpi_limits limits = hub75_dpi_limits_of(params->board.soc);
+    const hub75_pace_params pace_params = {pixel_clock_hz, params->row_blank_ns};
+    const int exact[] = {HUB75_MAX(pixel_clock_hz / 500, SLOWEST_KHZ), 0};
+    int chosen_khz = 0;
+    for (const int *khz = limits.clocks_khz ? limits.clocks_khz : exact; *khz; khz++) {
+        hub75_pace trial = hub75_pace_plan(params->wall, &pace_params, hub75_dpi_tick_ps(*khz), 1);
+        if (!chosen_khz || hub75_pace_clock_hz(&trial) > enough * hub75_pace_clock_hz(pace)) {
+            chosen_khz = *khz;
+            *pace = trial;
         }
     }
+    return chosen_khz;
 }
 
 static bool fail_width(const hub75_dpi_lines *lines, int longest, hub75_error *error)
@@ -135,12 +132,17 @@ bool hub75_dpi_plan(const hub75_output_params *params, hub75_dpi_lines *lines,
                     hub75_schedule *schedule, hub75_error *error)
 {
     const hub75_dpi_limits limits = hub75_dpi_limits_of(params->board.soc);
-    if (!check_pins(params->wall, error))
+    if (!hub75_dpi_check_pins(params->wall, error))
         return false;
     *lines = (hub75_dpi_lines){
         .wall = params->wall,
         .mode = {.line_gap = HUB75_DPI_LINE_GAP, .frame_gap = HUB75_DPI_FRAME_GAP}};
-    choose_clock(params, &limits, lines);
+    const int wanted = params->pixel_clock_hz
+                           ? params->pixel_clock_hz
+                           : hub75_pinmap_clock_hz(&params->wall->pins, DEFAULT_PIXEL_CLOCK_HZ);
+    lines->mode.clock_khz = hub75_dpi_choose_clock(
+        params, HUB75_MIN(wanted, hub75_chips[params->wall->chip].max_clock_hz), 0.99,
+        &lines->pace);
     lines->costs = hub75_pace_costs(&lines->pace, params->wall, 0);
     lines->min_pulse =
         HUB75_MAX(hub75_ticks_for(params->limits.min_pulse_ns, lines->pace.tick_ps), 1);
@@ -181,7 +183,7 @@ hub75_dpi_scanout_params hub75_dpi_wall_scanout(const hub75_output_params *param
                                       .capture = params->capture,
                                       .mode = *mode,
                                       .pins = params->wall->all_pins,
-                                      .high = params->wall->pins.oe,
+                                      .high = params->wall->rest_levels,
                                       .inputs = params->wall->pins.bridged,
                                       .wall = params->wall};
 }

@@ -179,6 +179,12 @@ void hub75_dpi_scanout_connect(hub75_dpi_scanout *scanout, hub75_pins pins)
     scanout->connected = pins;
 }
 
+void hub75_dpi_scanout_forget_wall(hub75_dpi_scanout *scanout)
+{
+    if (scanout->guard)
+        hub75_guard_forget_wall(scanout->guard);
+}
+
 bool hub75_dpi_scanout_check(hub75_dpi_scanout *scanout, hub75_error *error)
 {
     return !scanout->kms || (hub75_guard_check(scanout->guard, error) &&

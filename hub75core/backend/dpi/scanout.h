@@ -39,6 +39,9 @@ bool hub75_dpi_scanout_flush(hub75_dpi_scanout *scanout, hub75_error *error);
  * middle of a frame, its first part is lost. */
 void hub75_dpi_scanout_connect(hub75_dpi_scanout *scanout, hub75_pins pins);
 
+/* For a wall that holds black already, so that the guard need not send it. */
+void hub75_dpi_scanout_forget_wall(hub75_dpi_scanout *scanout);
+
 /* False if the display or the guard has stopped working. Does not wait. */
 bool hub75_dpi_scanout_check(hub75_dpi_scanout *scanout, hub75_error *error);
 

@@ -106,7 +106,7 @@ static void stores_examine(const hub75_store_chip *chip, const hub75_output_para
     }                                                                                              \
     const hub75_backend hub75_backend_##NAME = {                                                   \
         .name = #NAME,                                                                             \
-        .drives_spwm = true,                                                                       \
+        .for_spwm = &hub75_backend_##NAME,                                                         \
         .needs_realtime = true,                                                                    \
         .spins = true,                                                                             \
         .plan = NAME##_plan,                                                                       \

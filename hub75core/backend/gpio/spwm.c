@@ -20,7 +20,7 @@ static bool spwm_init(hub75_driver *self, const hub75_driver_params *params,
     const hub75_store_chip *chip = params->chip;
     self->spwm.ops = (params->recorded ? chip->recorded_clocker
                                        : chip->real_clocker)[hub75_wall_banks(wall) - 1];
-    const hub75_pace_params wanted = {hub75_spwm_clock_hz(output->pixel_clock_hz)};
+    const hub75_pace_params wanted = {hub75_spwm_clock_hz(wall, output->pixel_clock_hz)};
     const hub75_pace pace =
         hub75_pace_plan(wall, &wanted, params->tick_ps, self->spwm.ops->change_steps);
     const hub75_spwm_costs costs = {params->tick_ps, pace.clock_low + pace.clock_high,

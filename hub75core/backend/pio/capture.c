@@ -2,7 +2,6 @@
 /* The real program and stream, run by the interpreter and written to a capture. */
 #include "backend/pio/capture.h"
 
-#include "backend/pio/pack.h"
 #include "sim/vcdwriter.h"
 
 #include <stdlib.h>
@@ -31,7 +30,7 @@ void hub75_pio_simulate(hub75_piosim *pio, const hub75_pio_plan *plan)
     memcpy(pio->program, plan->program.code, sizeof pio->program);
     configure(pio, 0, &plan->program.shifter);
     configure(pio, 1, &plan->program.timer);
-    pio->levels = (uint32_t)plan->wall->pins.oe;
+    pio->levels = (uint32_t)plan->wall->rest_levels;
     pio->readable = (uint32_t)plan->wall->all_pins;
     hub75_piosim_start(pio, 3);
 }
@@ -67,7 +66,7 @@ hub75_pio_capture *hub75_pio_capture_create(const hub75_pio_plan *plan, const ch
     }
     if (hub75_frame_init(&self->frame, wall, schedule, error))
         self->writer =
-            hub75_vcd_create(path, wall->all_pins, wall->pins.oe,
+            hub75_vcd_create(path, wall->all_pins, wall->rest_levels,
                              (double)hub75_schedule_ns(schedule, schedule->period), error);
     if (!self->writer) {
         hub75_pio_capture_finish(self, NULL);
@@ -77,7 +76,7 @@ hub75_pio_capture *hub75_pio_capture_create(const hub75_pio_plan *plan, const ch
     self->pio.observe = write_levels;
     self->pio.user = self->writer;
     hub75_pio_stream_init(&self->stream, plan, feed, self);
-    hub75_pio_stream_begin(&self->stream);
+    plan->protocol->begin(&self->stream);
     return self;
 }
 
@@ -85,9 +84,9 @@ bool hub75_pio_capture_show(hub75_pio_capture *self, const hub75_scene *scene, h
 {
     const hub75_pio_plan *plan = self->stream.plan;
     hub75_scene_encode(scene, &self->frame);
-    hub75_pio_pack(&plan->program, plan->wall, &self->frame);
+    plan->protocol->prepare(plan, &self->frame);
     for (int pass = 0; pass < self->frame.schedule.pass_count; pass++)
-        hub75_pio_stream_pass(&self->stream, &self->frame, pass);
+        plan->protocol->pass(&self->stream, &self->frame, pass);
     return check_running(self, error) && hub75_vcd_flush(self->writer, error);
 }
 
@@ -96,7 +95,7 @@ bool hub75_pio_capture_finish(hub75_pio_capture *self, hub75_error *error)
     if (!self)
         return true;
     if (self->writer) {
-        hub75_pio_stream_end(&self->stream);
+        self->stream.plan->protocol->end(&self->stream);
         self->stuck = self->stuck || !hub75_piosim_drain(&self->pio, 0, TIMEOUT_CYCLES);
     }
     bool finished = hub75_vcd_close(self->writer, hub75_piosim_ns(&self->pio), error) &&

@@ -211,11 +211,11 @@ static bool init(const hub75_pio_device *device, uint16_t machine, const hub75_p
 }
 
 bool hub75_pio_device_start(hub75_pio_device *device, const hub75_pio_program *program,
-                            hub75_pins pins, hub75_pins oe, hub75_error *error)
+                            hub75_pins pins, hub75_pins high, hub75_error *error)
 {
     if (!hub75_pio_device_check_free(device, program, error) || !claim(device, program, error))
         return false;
-    pin_values levels = {device->shifter, 0, (uint32_t)oe, (uint32_t)pins};
+    pin_values levels = {device->shifter, 0, (uint32_t)high, (uint32_t)pins};
     pin_values directions = {device->shifter, 0, (uint32_t)pins, (uint32_t)pins};
     uint16_t both = (uint16_t)(1 << device->shifter | 1 << device->timer);
     /* A run that was killed may have left a flag set. */

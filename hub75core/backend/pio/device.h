@@ -21,10 +21,10 @@ bool hub75_pio_device_open(hub75_pio_device *device, const char *path, hub75_err
 bool hub75_pio_device_check_free(hub75_pio_device *device, const hub75_pio_program *program,
                                  hub75_error *error);
 
-/* Claims, loads and starts the machines, with OE high and the other `pins` low. No pin follows
- * them until it is connected. */
+/* Claims, loads and starts the machines, with the `high` pins high and the others low. No pin
+ * follows them until it is connected. */
 bool hub75_pio_device_start(hub75_pio_device *device, const hub75_pio_program *program,
-                            hub75_pins pins, hub75_pins oe, hub75_error *error);
+                            hub75_pins pins, hub75_pins high, hub75_error *error);
 
 bool hub75_pio_device_connect(hub75_pio_device *device, hub75_pins pins, hub75_error *error);
 

@@ -3,7 +3,6 @@
 #include "backend/pio/feeder.h"
 
 #include "backend/pio/device.h"
-#include "backend/pio/pack.h"
 #include "backend/scanthread.h"
 #include "board/guard.h"
 
@@ -37,6 +36,10 @@ struct hub75_pio_feeder {
     hub75_error failure;
     int64_t word_ps; /* as measured */
     int64_t dry_at;  /* when the machines will have used up what was sent; 0 while idle */
+    /* These are for a protocol that the guard watches. */
+    hub75_watchdog *watchdog; /* NULL for any other, and until the scan starts */
+    unsigned trips;           /* the guard's count when the stream began */
+    bool must_begin;          /* at the start, and once the guard has taken the pins */
 
     /* Shared. */
     atomic_int phase;
@@ -50,7 +53,9 @@ struct hub75_pio_feeder {
 static void send_buffer(void *user, const uint32_t *words, size_t count)
 {
     hub75_pio_feeder *self = user;
-    if (self->failure.code)
+    if (self->watchdog && !hub75_watchdog_beat(self->watchdog, self->trips))
+        self->must_begin = true;
+    if (self->failure.code || self->must_begin)
         return;
     int64_t now = hub75_now_ns();
     if (self->dry_at)
@@ -129,23 +134,48 @@ static bool await_plan(hub75_pio_feeder *self)
     return !atomic_load(&self->scan.stop);
 }
 
+/* After a suspension the guard has taken the pins from the state machines. */
+static void begin_if_needed(hub75_pio_feeder *self)
+{
+    if (!self->must_begin || self->failure.code)
+        return;
+    self->trips = hub75_watchdog_await_guard(self->watchdog);
+    self->must_begin = false;
+    self->dry_at = 0;
+    if (hub75_pio_device_connect(&self->device, self->plan->wall->all_pins, &self->failure))
+        self->plan->protocol->begin(&self->stream);
+}
+
 static void wake(void *user)
 {
     hub75_pio_feeder *self = user;
     self->dry_at = 0;
-    hub75_pio_stream_begin(&self->stream);
+    if (self->watchdog)
+        atomic_store(&self->watchdog->watched, 1);
+    else
+        self->plan->protocol->begin(&self->stream);
 }
 
 static bool scan_pass(void *user, const hub75_frame *frame, int index)
 {
     hub75_pio_feeder *self = user;
-    hub75_pio_stream_pass(&self->stream, frame, index);
+    if (index == 0)
+        begin_if_needed(self);
+    if (!self->failure.code)
+        self->plan->protocol->pass(&self->stream, frame, index);
     return !self->failure.code;
 }
 
 static void darken(void *user)
 {
-    hub75_pio_stream_end(&((hub75_pio_feeder *)user)->stream);
+    hub75_pio_feeder *self = user;
+    do {
+        begin_if_needed(self);
+        if (!self->failure.code)
+            self->plan->protocol->end(&self->stream);
+    } while (self->must_begin && !self->failure.code);
+    if (self->watchdog && !self->failure.code)
+        atomic_store(&self->watchdog->watched, 0);
 }
 
 static void *run(void *user)
@@ -153,8 +183,13 @@ static void *run(void *user)
     hub75_pio_feeder *self = user;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     /* A timer that misreads the pins would start a pulse, so OE comes last. */
-    if (check_timer(self) && measure_dma(self) && await_plan(self) &&
+    if ((self->plan->protocol != &hub75_pio_plain || check_timer(self)) && measure_dma(self) &&
+        await_plan(self) &&
         hub75_pio_device_connect(&self->device, self->plan->wall->pins.oe, &self->failure)) {
+        if (!self->plan->protocol->rests_unattended) {
+            self->watchdog = hub75_guard_watchdog(self->guard);
+            self->must_begin = true;
+        }
         atomic_store(&self->phase, RUNNING);
         hub75_scan_thread_loop(&self->scan, &(hub75_scan_steps){wake, scan_pass, darken}, self);
     }
@@ -197,9 +232,12 @@ static void stop(hub75_pio_feeder *self)
         hub75_scan_thread_join(&self->scan);
         if (stuck && !self->failure.code)
             hub75_pio_device_fail_stuck(&self->device, &self->failure);
+        /* The thread has sent black, and sending it again would take a while on S-PWM panels. */
+        if (!self->failure.code)
+            hub75_guard_forget_wall(self->guard);
     }
     if (self->guard)
-        hub75_gpio_drive(&self->gpio, self->plan->wall->all_pins, self->plan->wall->pins.oe);
+        hub75_gpio_drive(&self->gpio, self->plan->wall->all_pins, self->plan->wall->rest_levels);
 }
 
 static bool stop_with_failure(hub75_pio_feeder *self, hub75_error *error)
@@ -208,21 +246,21 @@ static bool stop_with_failure(hub75_pio_feeder *self, hub75_error *error)
     return hub75_fail(error, self->failure.code, "%s", self->failure.message);
 }
 
-/* The guard is not asked to watch a heartbeat: if we only stop, the machines run dry, dark. */
 static bool take_pins(hub75_pio_feeder *self, const hub75_output_params *params, hub75_error *error)
 {
     const hub75_wall *wall = params->wall;
     if (!hub75_pio_device_open(&self->device, params->device, error) ||
         !hub75_gpio_open(&self->gpio, true, NULL, false, error) ||
         !hub75_gpio_check_free(&self->gpio, wall->all_pins | wall->pins.bridged, error) ||
-        !hub75_pio_device_start(&self->device, &self->plan->program, wall->all_pins, wall->pins.oe,
-                                error))
+        !hub75_pio_device_start(&self->device, &self->plan->program, wall->all_pins,
+                                wall->rest_levels, error))
         return false;
-    self->guard = hub75_guard_start(&self->gpio, wall->pins.oe, 0, error);
+    self->guard = hub75_guard_start(&self->gpio, wall->rest_levels,
+                                    wall->pins.oe & ~wall->rest_levels, error);
     if (!self->guard)
         return false;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
-    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->pins.oe);
+    hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
     hub75_guard_mind_wall(self->guard, wall);
     return hub75_pio_device_connect(&self->device, wall->all_pins & ~wall->pins.oe, error);
 }
@@ -279,7 +317,7 @@ void hub75_pio_feeder_show(hub75_pio_feeder *self, const hub75_scene *scene)
 {
     hub75_frame *frame = hub75_handover_draft(&self->scan.handover);
     hub75_scene_encode(scene, frame);
-    hub75_pio_pack(&self->plan->program, self->plan->wall, frame);
+    self->plan->protocol->prepare(self->plan, frame);
     hub75_scan_thread_publish(&self->scan);
 }
 

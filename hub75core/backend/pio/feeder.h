@@ -12,7 +12,7 @@ typedef struct hub75_pio_feeder hub75_pio_feeder;
 hub75_pio_feeder *hub75_pio_feeder_create(hub75_pio_plan *plan, const hub75_output_params *params,
                                           hub75_error *error);
 
-/* Leaves OE driven high, and black latched unless the device has failed. Takes NULL. */
+/* Leaves the pins at rest, and the panels holding black. Takes NULL. */
 void hub75_pio_feeder_destroy(hub75_pio_feeder *feeder);
 
 /* Never waits for the thread. */

@@ -30,9 +30,28 @@ enum {
     PIO_MOV_OSR_ISR = 0xA0E6,
     PIO_SET_FLAG = 0xC000,
     PIO_CLEAR_FLAG = 0xC040,
+    PIO_SET_PINS = 0xE000,
 
     PIO_SIDE_LOW = 0x1000,
     PIO_SIDE_HIGH = 0x1800,
+};
+
+/* Fields of a machine's registers. */
+enum {
+    PIO_EXEC_SIDE_OPTIONAL = 1 << 30,
+    PIO_EXEC_JUMP_PIN_AT = 24,
+    PIO_EXEC_WRAP_TOP_AT = 12,
+    PIO_EXEC_WRAP_BOTTOM_AT = 7,
+    PIO_SHIFT_JOIN_TX = 1 << 30,
+    PIO_SHIFT_OUT_RIGHT = 1 << 19,
+    PIO_SHIFT_IN_RIGHT = 1 << 18,
+    PIO_SHIFT_AUTOPULL = 1 << 17,
+    PIO_PINS_ONE_OPTIONAL_SIDE = 2 << 29,
+    PIO_PINS_SET_COUNT_AT = 26,
+    PIO_PINS_OUT_COUNT_AT = 20,
+    PIO_PINS_IN_BASE_AT = 15,
+    PIO_PINS_SIDE_BASE_AT = 10,
+    PIO_PINS_SET_BASE_AT = 5,
 };
 
 /* The operand is an address, a flag, or a number of bits from 1 to 32. */

@@ -7,6 +7,7 @@ core_sources += files(
   'pio.c',
   'program.c',
   'spread.c',
+  'spwm.c',
   'stream.c',
 )
 backends += 'pio'

@@ -101,18 +101,18 @@ static void pio_examine(const hub75_output_params *params, const hub75_findings 
 {
     const hub75_wall *wall = params->wall;
     hub75_error error;
-    hub75_pio_program program;
+    hub75_pio_plan plan;
     if (!check_board(&params->board, &error) ||
-        !hub75_pio_program_make(&program, wall, params->pixel_clock_hz, &error)) {
+        !hub75_pio_plan_make(&plan, params, HUB75_PIO_WORD_PS, &error)) {
         report(findings, "pio", false, NULL, &error);
         return;
     }
-    examine_program(&program, findings);
+    examine_program(&plan.program, findings);
 
     hub75_pio_device device;
     report(findings, "device",
            hub75_pio_device_open(&device, params->device, &error) &&
-               hub75_pio_device_check_free(&device, &program, &error),
+               hub75_pio_device_check_free(&device, &plan.program, &error),
            "PIO can be opened, and has two state machines and room for the program.", &error);
     hub75_pio_device_close(&device);
 
@@ -127,6 +127,7 @@ static void pio_examine(const hub75_output_params *params, const hub75_findings 
 
 const hub75_backend hub75_backend_pio = {
     .name = "pio",
+    .for_spwm = &hub75_backend_pio,
     .needs_realtime = true,
     .plan = pio_plan,
     .open = pio_open,

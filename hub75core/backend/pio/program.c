@@ -20,27 +20,12 @@ enum {
     STROBE_HOLD_TICKS = 4, /* the timer needs three to read the pins */
 };
 
-enum {
-    EXEC_SIDE_OPTIONAL = 1 << 30,
-    EXEC_JUMP_PIN_AT = 24,
-    EXEC_WRAP_TOP_AT = 12,
-    EXEC_WRAP_BOTTOM_AT = 7,
-    SHIFT_JOIN_TX = 1 << 30,
-    SHIFT_OUT_RIGHT = 1 << 19,
-    SHIFT_IN_RIGHT = 1 << 18,
-    SHIFT_AUTOPULL = 1 << 17,
-    PINS_ONE_OPTIONAL_SIDE = 2 << 29,
-    PINS_OUT_COUNT_AT = 20,
-    PINS_IN_BASE_AT = 15,
-    PINS_SIDE_BASE_AT = 10,
-};
-
 static int64_t divide_up(int64_t value, int64_t by)
 {
     return (value + by - 1) / by;
 }
 
-static bool check_pins(const hub75_wall *wall, hub75_error *error)
+bool hub75_pio_check_pins(const hub75_wall *wall, hub75_error *error)
 {
     const hub75_pinmap *map = &wall->pins;
     if (wall->all_pins >> HUB75_PIO_GPIOS)
@@ -90,7 +75,7 @@ static int64_t choose_pace(hub75_pio_program *program, const hub75_wall *wall, i
     return divider;
 }
 
-static void emit(hub75_pio_program *program, unsigned operation, int operand, int delay)
+void hub75_pio_emit(hub75_pio_program *program, unsigned operation, int operand, int delay)
 {
     program->code[program->length++] = hub75_pio_instruction(operation, operand, delay);
 }
@@ -98,22 +83,23 @@ static void emit(hub75_pio_program *program, unsigned operation, int operand, in
 /* In the order of hub75_pio_command. */
 static void emit_commands(hub75_pio_program *program)
 {
-    emit(program, PIO_AWAIT_FLAG, HUB75_PIO_FLAG_DONE, 0);
-    emit(program, PIO_OUT_Y, OPERAND_BITS, 0);
-    emit(program, PIO_JMP_Y_DECREMENT, program->length, 0);
+    hub75_pio_emit(program, PIO_AWAIT_FLAG, HUB75_PIO_FLAG_DONE, 0);
+    hub75_pio_emit(program, PIO_OUT_Y, OPERAND_BITS, 0);
+    hub75_pio_emit(program, PIO_JMP_Y_DECREMENT, program->length, 0);
 
     /* With autopull this only drops what is left of the last columns' word. */
-    emit(program, PIO_PULL, 0, 0);
-    emit(program, PIO_OUT_PC, HUB75_PIO_COMMAND_BITS, 0);
+    hub75_pio_emit(program, PIO_PULL, 0, 0);
+    hub75_pio_emit(program, PIO_OUT_PC, HUB75_PIO_COMMAND_BITS, 0);
 
-    emit(program, PIO_NOP, 0, program->settle_ticks - 1);
-    emit(program, PIO_SET_FLAG, HUB75_PIO_FLAG_GO, STROBE_HOLD_TICKS - 1);
-    emit(program, PIO_OUT_ISR, OPERAND_BITS, 0);
-    emit(program, PIO_MOV_PINS_ISR | PIO_SIDE_LOW, 0, program->hold_ticks - PLAIN_HOLD_TICKS);
-    emit(program, PIO_JMP, DISPATCH, 0);
+    hub75_pio_emit(program, PIO_NOP, 0, program->settle_ticks - 1);
+    hub75_pio_emit(program, PIO_SET_FLAG, HUB75_PIO_FLAG_GO, STROBE_HOLD_TICKS - 1);
+    hub75_pio_emit(program, PIO_OUT_ISR, OPERAND_BITS, 0);
+    hub75_pio_emit(program, PIO_MOV_PINS_ISR | PIO_SIDE_LOW, 0,
+                   program->hold_ticks - PLAIN_HOLD_TICKS);
+    hub75_pio_emit(program, PIO_JMP, DISPATCH, 0);
 
-    emit(program, PIO_SET_FLAG, HUB75_PIO_FLAG_GO, 0);
-    emit(program, PIO_OUT_Y, OPERAND_BITS, 0);
+    hub75_pio_emit(program, PIO_SET_FLAG, HUB75_PIO_FLAG_GO, 0);
+    hub75_pio_emit(program, PIO_OUT_Y, OPERAND_BITS, 0);
 }
 
 /* CLK rises at the jump, and falls half a column later, at the latest with the new data. */
@@ -124,10 +110,11 @@ static void emit_column(hub75_pio_program *program)
     int prepared_high = HUB75_MIN(high - 1, preparing);
 
     for (int i = 0; i < program->spread.length; i++)
-        emit(program, program->spread.code[i], 0, 0);
-    emit(program, (hub75_pio_is_packed(program) ? PIO_MOV_PINS_ISR : PIO_OUT_PINS) | PIO_SIDE_LOW,
-         0, low - 1 - (preparing - prepared_high));
-    emit(program, PIO_JMP_Y_DECREMENT | PIO_SIDE_HIGH, COLUMN, high - 1 - prepared_high);
+        hub75_pio_emit(program, program->spread.code[i], 0, 0);
+    hub75_pio_emit(program,
+                   (hub75_pio_is_packed(program) ? PIO_MOV_PINS_ISR : PIO_OUT_PINS) | PIO_SIDE_LOW,
+                   0, low - 1 - (preparing - prepared_high));
+    hub75_pio_emit(program, PIO_JMP_Y_DECREMENT | PIO_SIDE_HIGH, COLUMN, high - 1 - prepared_high);
     program->code[COLUMN + prepared_high] |= PIO_SIDE_LOW;
 }
 
@@ -135,34 +122,33 @@ static void emit_column(hub75_pio_program *program)
 static int emit_timer(hub75_pio_program *program)
 {
     int read_length = program->length;
-    emit(program, PIO_IN_PINS, program->length_pins, 0);
-    emit(program, PIO_AWAIT_FLAG, HUB75_PIO_FLAG_GO, 0);
-    emit(program, PIO_JMP_PIN, read_length, 0);
-    emit(program, PIO_MOV_OSR_ISR, 0, 0);
-    emit(program, PIO_OUT_X, HUB75_PIO_LENGTH_BITS, 0);
+    hub75_pio_emit(program, PIO_IN_PINS, program->length_pins, 0);
+    hub75_pio_emit(program, PIO_AWAIT_FLAG, HUB75_PIO_FLAG_GO, 0);
+    hub75_pio_emit(program, PIO_JMP_PIN, read_length, 0);
+    hub75_pio_emit(program, PIO_MOV_OSR_ISR, 0, 0);
+    hub75_pio_emit(program, PIO_OUT_X, HUB75_PIO_LENGTH_BITS, 0);
     /* OE is written in every tick, since the shifter's window may be setting it high. */
-    emit(program, PIO_JMP_X_DECREMENT | PIO_SIDE_LOW, program->length, 0);
-    emit(program, PIO_SET_FLAG | PIO_SIDE_HIGH, HUB75_PIO_FLAG_DONE, 0);
+    hub75_pio_emit(program, PIO_JMP_X_DECREMENT | PIO_SIDE_LOW, program->length, 0);
+    hub75_pio_emit(program, PIO_SET_FLAG | PIO_SIDE_HIGH, HUB75_PIO_FLAG_DONE, 0);
     return read_length + 1;
 }
 
-/* A machine that loops from the last instruction so far back to `start`. */
-static hub75_pio_machine loop_from(const hub75_pio_program *program, int start, hub75_pins side)
+hub75_pio_machine hub75_pio_loop_from(const hub75_pio_program *program, int start, hub75_pins side)
 {
     return (hub75_pio_machine){
         .start = (uint16_t)start,
         .clkdiv = (uint32_t)(program->tick_ps / HUB75_PIO_CYCLE_PS) << 16,
-        .execctrl = EXEC_SIDE_OPTIONAL | (program->length - 1) << EXEC_WRAP_TOP_AT |
-                    start << EXEC_WRAP_BOTTOM_AT,
-        .shiftctrl = SHIFT_OUT_RIGHT,
-        .pinctrl = PINS_ONE_OPTIONAL_SIDE | hub75_first_pin(side) << PINS_SIDE_BASE_AT,
+        .execctrl = PIO_EXEC_SIDE_OPTIONAL | (program->length - 1) << PIO_EXEC_WRAP_TOP_AT |
+                    start << PIO_EXEC_WRAP_BOTTOM_AT,
+        .shiftctrl = PIO_SHIFT_OUT_RIGHT,
+        .pinctrl = PIO_PINS_ONE_OPTIONAL_SIDE | hub75_first_pin(side) << PIO_PINS_SIDE_BASE_AT,
     };
 }
 
 bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz,
                             hub75_error *error)
 {
-    if (!check_pins(wall, error))
+    if (!hub75_pio_check_pins(wall, error))
         return false;
     const hub75_pinmap *map = &wall->pins;
     uint32_t colours = (uint32_t)wall->data_pins;
@@ -182,13 +168,14 @@ bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, 
 
     emit_commands(program);
     emit_column(program);
-    program->shifter = loop_from(program, DISPATCH, map->clk);
-    program->shifter.shiftctrl |= SHIFT_JOIN_TX | SHIFT_IN_RIGHT | SHIFT_AUTOPULL;
-    program->shifter.pinctrl |= (uint32_t)((end - base) << PINS_OUT_COUNT_AT | base);
+    program->shifter = hub75_pio_loop_from(program, DISPATCH, map->clk);
+    program->shifter.shiftctrl |= PIO_SHIFT_JOIN_TX | PIO_SHIFT_IN_RIGHT | PIO_SHIFT_AUTOPULL;
+    program->shifter.pinctrl |= (uint32_t)((end - base) << PIO_PINS_OUT_COUNT_AT | base);
 
     int timer_start = emit_timer(program);
-    program->timer = loop_from(program, timer_start, map->oe);
-    program->timer.execctrl |= (uint32_t)hub75_first_pin(program->length_mark) << EXEC_JUMP_PIN_AT;
-    program->timer.pinctrl |= (uint32_t)program->length_base << PINS_IN_BASE_AT;
+    program->timer = hub75_pio_loop_from(program, timer_start, map->oe);
+    program->timer.execctrl |= (uint32_t)hub75_first_pin(program->length_mark)
+                               << PIO_EXEC_JUMP_PIN_AT;
+    program->timer.pinctrl |= (uint32_t)program->length_base << PIO_PINS_IN_BASE_AT;
     return true;
 }

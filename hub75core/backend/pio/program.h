@@ -65,6 +65,12 @@ typedef struct hub75_pio_program {
 bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz,
                             hub75_error *error);
 
+/* The parts of that which the program for S-PWM panels needs too. */
+bool hub75_pio_check_pins(const hub75_wall *wall, hub75_error *error);
+void hub75_pio_emit(hub75_pio_program *program, unsigned operation, int operand, int delay);
+/* A machine that loops from the last instruction so far back to `start`. */
+hub75_pio_machine hub75_pio_loop_from(const hub75_pio_program *program, int start, hub75_pins side);
+
 static inline bool hub75_pio_is_packed(const hub75_pio_program *program)
 {
     return program->spread.bytes < 4;

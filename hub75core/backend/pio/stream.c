@@ -388,10 +388,8 @@ static bool check_pulses(const hub75_schedule *schedule, hub75_error *error)
                       (double)hub75_schedule_ns(schedule, limit) / 1e6);
 }
 
-bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params, int64_t word_ps,
-                         hub75_error *error)
+static bool plan_plain(hub75_pio_plan *plan, const hub75_output_params *params, hub75_error *error)
 {
-    *plan = (hub75_pio_plan){.wall = params->wall, .word_ps = word_ps};
     if (!hub75_pio_program_make(&plan->program, params->wall, params->pixel_clock_hz, error))
         return false;
     hub75_pio_stream *stream = malloc(sizeof *stream);
@@ -401,4 +399,30 @@ bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params
     free(stream);
     return hub75_schedule_solve(&plan->schedule, &costs, &params->limits, error) &&
            check_pulses(&plan->schedule, error);
+}
+
+static void prepare_plain(const hub75_pio_plan *plan, hub75_frame *frame)
+{
+    hub75_pio_pack(&plan->program, plan->wall, frame);
+}
+
+const hub75_pio_protocol hub75_pio_plain = {
+    .rests_unattended = true,
+    .plan = plan_plain,
+    .begin = hub75_pio_stream_begin,
+    .prepare = prepare_plain,
+    .pass = hub75_pio_stream_pass,
+    .end = hub75_pio_stream_end,
+};
+
+bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params, int64_t word_ps,
+                         hub75_error *error)
+{
+    static const hub75_pio_protocol *const protocols[HUB75_PANEL_PROTOCOLS] = {
+        [HUB75_PANEL_PLAIN] = &hub75_pio_plain,
+        [HUB75_PANEL_SPWM] = &hub75_pio_spwm,
+    };
+    *plan = (hub75_pio_plan){
+        .wall = params->wall, .protocol = protocols[params->wall->protocol], .word_ps = word_ps};
+    return plan->protocol->plan(plan, params, error);
 }

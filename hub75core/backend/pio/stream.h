@@ -5,18 +5,25 @@
 #include "backend/backend.h"
 #include "backend/pio/program.h"
 #include "scan/waveform.h"
+#include "spwm/sequence.h"
 
 /* The most that one call of every kernel's driver takes. */
 #define HUB75_PIO_BUFFER_BYTES 65532
 
-/* All that follows from the user's settings. Plain data, but for `wall`. */
+/* All that follows from the user's settings. It needs no freeing. */
 typedef struct hub75_pio_plan {
     const hub75_wall *wall;
+    const struct hub75_pio_protocol *protocol;
     hub75_pio_program program;
-    int64_t word_ps;     /* that DMA takes */
+    int64_t word_ps;         /* that DMA takes */
+    hub75_schedule schedule; /* for full brightness */
+
+    /* For plain panels. */
     int64_t lead, trail; /* the least ticks of waiting before and after the row change and latch */
     int64_t setup_ticks; /* to set the chips up */
-    hub75_schedule schedule; /* for full brightness */
+    /* For S-PWM panels. */
+    hub75_spwm_timing spwm;
+    int64_t clock_ticks; /* at the pace of DMA, if that is slower than the program */
 } hub75_pio_plan;
 
 /* `word_ps` is HUB75_PIO_WORD_PS or more. The program is the same whatever it is. */
@@ -31,8 +38,9 @@ typedef struct hub75_pio_stream {
     const hub75_pio_plan *plan;
     hub75_pio_send *send;
     void *user;
-    hub75_waveform wave; /* the address pins, and the pulse that is owed to the latched row */
-    uint32_t length;     /* the pulse that the timer holds; 0 if it has to be told */
+    hub75_waveform wave;      /* the address pins, and the pulse that is owed to the latched row */
+    uint32_t length;          /* the pulse that the timer holds; 0 if it has to be told */
+    hub75_spwm_sequence spwm; /* in place of those two, for S-PWM panels */
     /* In ticks, if DMA keeps up: the end of what is written, of what is sent, and where the
      * schedule has got to. */
     int64_t now, sent, due;
@@ -43,10 +51,28 @@ typedef struct hub75_pio_stream {
 void hub75_pio_stream_init(hub75_pio_stream *stream, const hub75_pio_plan *plan,
                            hub75_pio_send *send, void *user);
 
-/* Clears whatever the panels powered up with. */
+/* The program and the words for one kind of panel. Every entry is required. */
+typedef struct hub75_pio_protocol {
+    /* The panels are dark when the words run out, so the guard need not watch for a suspension. */
+    bool rests_unattended;
+    /* Fills in a plan that has its wall and `word_ps`. */
+    bool (*plan)(hub75_pio_plan *plan, const hub75_output_params *params, hub75_error *error);
+    /* Clears whatever the panels powered up with. */
+    void (*begin)(hub75_pio_stream *stream);
+    /* Turns a frame from the encoder into what pass() takes. */
+    void (*prepare)(const hub75_pio_plan *plan, hub75_frame *frame);
+    /* The end of the pass may stay in the buffer. */
+    void (*pass)(hub75_pio_stream *stream, const hub75_frame *frame, int index);
+    /* Leaves the panels holding black and the pins at rest, and sends what is left. */
+    void (*end)(hub75_pio_stream *stream);
+} hub75_pio_protocol;
+
+extern const hub75_pio_protocol hub75_pio_plain, hub75_pio_spwm;
+
+/* The rest is the protocol of plain panels. */
 void hub75_pio_stream_begin(hub75_pio_stream *stream);
 
-/* `frame` has been through hub75_pio_pack(). The end of the pass may stay in the buffer. */
+/* `frame` has been through hub75_pio_pack(). */
 void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, int index);
 
 /* Pays the pulse that is owed, latches black, lowers every pin but OE, and sends what is left. */

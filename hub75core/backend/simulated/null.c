@@ -45,7 +45,7 @@ const hub75_frame *hub75_null_frame(void *output)
 
 const hub75_backend hub75_backend_null = {
     .name = "null",
-    .drives_spwm = true,
+    .for_spwm = &hub75_backend_null,
     .plan = null_plan,
     .open = null_open,
     .show = null_show,

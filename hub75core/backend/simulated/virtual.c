@@ -111,7 +111,7 @@ static bool virtual_show(void *opaque, const hub75_scene *scene, hub75_error *er
 
 const hub75_backend hub75_backend_virtual = {
     .name = "virtual",
-    .drives_spwm = true,
+    .for_spwm = &hub75_backend_virtual,
     .plan = virtual_plan,
     .open = virtual_open,
     .show = virtual_show,

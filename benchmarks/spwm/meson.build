@@ -1,0 +1,4 @@
+executable('bench-spwm', 'bench-spwm.c',
+  include_directories: benchmark_inc,
+  dependencies: core_dep,
+)
