@@ -89,15 +89,15 @@ static void measure(const char *name, hub75_wall_params shape, hub75_output_para
 
 int main(void)
 {
-    const hub75_output_params usual = {.row_blank_ns = 250, .limits.min_pulse_ns = 100};
-    hub75_output_params pi4 = usual;
+    const hub75_output_params defaults = {.row_blank_ns = 250, .limits.min_pulse_ns = 100};
+    hub75_output_params pi4 = defaults;
     pi4.board.soc = HUB75_SOC_BCM2711;
     const hub75_output_params headline = {
         .pixel_clock_hz = 25000000, .row_blank_ns = 250, .limits = {12, 40}};
     puts("wall                 mode       bits     Hz  duty encode ms  draw ms  copy ms");
-    measure("64x64", (hub75_wall_params){64, 64, 1, 1}, usual);
+    measure("64x64", (hub75_wall_params){64, 64, 1, 1}, defaults);
     measure("64x64, Pi 4's clock", (hub75_wall_params){64, 64, 1, 1}, pi4);
-    measure("256x128", (hub75_wall_params){64, 64, 4, 2}, usual);
+    measure("256x128", (hub75_wall_params){64, 64, 4, 2}, defaults);
     measure("30 of 32x32", (hub75_wall_params){32, 32, 30, 1}, headline);
     return 0;
 }

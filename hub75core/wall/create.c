@@ -131,7 +131,7 @@ static void order_rows(hub75_wall *wall)
 {
     const hub75_panel_layout *layout = &wall->layout;
     int top[HUB75_MAX_ADDRESSES];
-    for (int address = 0; address < wall->addresses; address++)
+    for (int address = 0; address < HUB75_MAX_ADDRESSES; address++)
         top[address] = INT_MAX;
     for (int i = 0; i < layout->wire_width * layout->wire_height; i++) {
         const hub75_point pixel = layout->pixels[i];

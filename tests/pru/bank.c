@@ -152,7 +152,7 @@ int main(void)
     hub75_wall *wall = hub75_wall_create(&hub75_pru_default_wall, NULL);
     hub75_frame frame;
     CHECK(wall && hub75_frame_init(&frame, wall, &(hub75_schedule){.depth = HUB75_PRU_DEPTH}, NULL),
-          "the usual wall");
+          "the default wall");
     check_paths_agree(wall, &frame, banks);
     hub75_frame_finish(&frame);
 
