@@ -2,6 +2,7 @@
 """Stills and animations of each format, seen at the pins as a browser would show them."""
 import gzip
 import io
+import random
 import re
 import struct
 import subprocess
@@ -272,6 +273,30 @@ def test_a_picture_that_cannot_be_read_is_named_by_its_format(tmp_path):
     output = play(tmp_path, *files, check=False).stdout
     for name, (_, reason) in files.items():
         assert re.search(f"Skipped {name}: .*{reason}", output), output
+
+
+@pytest.mark.slow
+def test_no_damaged_picture_stops_the_list(tmp_path):
+    card().resize((128, 64)).save(tmp_path / "large.png")
+    card().save(tmp_path / "card.png")
+    (tmp_path / "a.svg").write_text(svg('width="4" height="2"', '<circle r="2" fill="#fff"/>'))
+    names = ["a.svg", heif(tmp_path, "a.heic"), convert(tmp_path, "a.avif", "-cpu-used", "8")]
+    names += [convert(tmp_path, f"a.{kind}") for kind in "bmp ico jpg jxl qoi tiff webp".split()]
+    for kind in "gif", "png", "webp":
+        names.append(gif(tmp_path / f"b.{kind}", ["red", "blue"], 20).name)
+    chance = random.Random(13)
+    (tmp_path / "damaged").mkdir()
+    for number, name in enumerate(names * 20):
+        data = bytearray((tmp_path / name).read_bytes())
+        if number % 3:
+            data[chance.randrange(len(data))] ^= 1 << chance.randrange(8)
+        else:
+            del data[chance.randrange(len(data)) :]
+        (tmp_path / "damaged" / f"{number}{name}").write_bytes(data)
+    output = run("hub75-play", "--mute", "--duration=0.05", "--timeout=5", "damaged", "card.png",
+                 "backend=null", *words(LINEAR), cwd=tmp_path, timeout=600).stdout
+    assert started(output)[-1] == "card.png"
+    assert len(set(re.findall(r"damaged/(\d+)", output))) == 20 * len(names)
 
 
 @pytest.mark.slow

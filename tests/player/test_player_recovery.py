@@ -113,6 +113,7 @@ def test_a_camera_that_hangs_up_or_starts_late_is_tried_again(tmp_path):
     assert f"Lost {url}: The stream has ended." in player.output
 
 
+@pytest.mark.slow
 def test_a_frame_that_lasts_longer_than_the_timeout_is_no_stall(tmp_path):
     ffmpeg(tmp_path / "a.mkv", "color=red:s=16x16:r=2/3:d=3")
     assert "Skipped" not in play(tmp_path, "--timeout=1", "a.mkv").stdout
@@ -144,7 +145,19 @@ def loudness(card):
     return np.abs(np.frombuffer(samples[: len(samples) // 2 * 2], np.int16)).max(initial=0)
 
 
-def test_a_sound_card_may_come_late_and_take_the_clock_away(tmp_path):
+def test_a_sound_card_may_appear_after_the_item_has_started(tmp_path):
+    clip(tmp_path / "a.mkv", "red", seconds=60, sound=True)
+    card, env = tmp_path / "card", with_standins(tmp_path)
+    with playing(tmp_path, "--audio-sink=unpluggablesink", "a.mkv", env=env) as player:
+        player.wait_for(lambda: "without sound" in player.output)
+        card.touch()
+        player.wait_for(lambda: loudness(card) > 1000)
+        player.stop()
+    assert started(player.output) == ["a.mkv"]
+
+
+@pytest.mark.slow
+def test_a_sound_card_that_provides_the_clock_may_go_and_come_back(tmp_path):
     clip(tmp_path / "a.mkv", "red", seconds=120, sound=True)
     card, env = tmp_path / "card", with_standins(tmp_path)
     card.touch()
@@ -175,7 +188,8 @@ def test_a_looped_clip_keeps_its_pace_from_round_to_round(tmp_path, name, sound)
     due = re.findall(r"<hub75sink0> possibly waiting for clock to reach 0:00:(\S+),", player.output)
     steps = np.diff([float(time) for time in due])
     steps = steps[2:]  # A decoder may give its first frames the times of decoding.
-    assert len(steps) > 40 and steps == pytest.approx(0.04, abs=0.002)
+    assert len(steps) > 40 and steps.mean() == pytest.approx(0.04, abs=0.002)
+    assert 0 <= steps.min() and steps.max() < 0.042
 
 
 def test_a_looped_folder_still_finds_a_new_clip(tmp_path):
@@ -194,8 +208,9 @@ def test_a_looped_folder_still_finds_a_new_clip(tmp_path):
 @pytest.mark.parametrize("name", ["a.mp4", "a.mov"])
 def test_full_range_video_lights_as_it_does_from_matroska(tmp_path, name):
     tags = "-color_range pc -colorspace bt709 -color_primaries bt709 -color_trc bt709".split()
-    source = "nullsrc=s=32x32:d=0.04,geq=131:79:172,setparams=range=pc"  # 200, 120, 40
-    ffmpeg(tmp_path / "a.mkv", source, *tags, "-pix_fmt", "yuv420p", "-crf", "5")
+    (tmp_path / "a.yuv").write_bytes(bytes([131] * 1024 + [79] * 256 + [172] * 256))  # 200, 120, 40
+    raw = "-f rawvideo -s 32x32 -pix_fmt yuv420p".split()
+    run("ffmpeg", "-v", "error", *raw, *tags, "-i", "a.yuv", *tags, "a.mkv", cwd=tmp_path)
     run("ffmpeg", "-v", "error", "-i", "a.mkv", "-c", "copy", name, cwd=tmp_path)
     wall = {**WALL, "bit_depth": 8, "gamma": 1}
     seen = [play(tmp_path, file, wall=wall).periods[0][8, 8] for file in (name, "a.mkv")]

@@ -63,9 +63,8 @@ static int64_t seek_bytes(void *user, int64_t offset, int whence)
     return offset;
 }
 
-static void open_demuxer(reader *self)
+static void open_demuxer(reader *self, const char *name)
 {
-    const char *name = self->job->format->demuxer;
     const AVInputFormat *format = name ? av_find_input_format(name) : NULL;
     if (!format)
         return;
@@ -118,11 +117,11 @@ static int allocate_within_limits(AVCodecContext *codec, AVFrame *frame, int fla
 }
 
 /* `stream_index` is -1 for the main stream. */
-static int reader_open(reader *self, picture_job *job, int stream_index)
+static int reader_open(reader *self, picture_job *job, const char *demuxer, int stream_index)
 {
     *self = (reader){job, .packet = av_packet_alloc(), .frame = av_frame_alloc(),
                      .rgba = av_frame_alloc()};
-    open_demuxer(self);
+    open_demuxer(self, demuxer);
     if (self->demuxer)
         self->stream = stream_index < 0 ? find_main_stream(self->demuxer)
                                         : self->demuxer->streams[stream_index];
@@ -221,14 +220,14 @@ static void note_colours(picture_job *job, const AVFrame *frame)
     job->transfer = frame->color_trc;
 }
 
-void picture_decode_libav(picture_job *job)
+/* Returns the error that ended it, or 0. */
+static int emit_frames(picture_job *job, const char *demuxer)
 {
-    av_log_set_level(AV_LOG_QUIET);
     g_auto(reader) colour = {0};
     g_auto(reader) alpha = {0};
-    int result = reader_open(&colour, job, -1);
+    int result = reader_open(&colour, job, demuxer, -1);
     int alpha_index = result >= 0 ? find_alpha_stream(&colour) : -1;
-    bool has_alpha = alpha_index >= 0 && reader_open(&alpha, job, alpha_index) >= 0;
+    bool has_alpha = alpha_index >= 0 && reader_open(&alpha, job, demuxer, alpha_index) >= 0;
     bool is_deep = false;
     while (result >= 0 && (result = read_frame(&colour)) == 0) {
         if (job->frames == 0) {
@@ -237,7 +236,7 @@ void picture_decode_libav(picture_job *job)
         }
         if (!picture_check_size(job, colour.frame->width, colour.frame->height) ||
             !convert_frame(&colour, is_deep ? AV_PIX_FMT_RGBA64LE : AV_PIX_FMT_RGBA))
-            return;
+            return 0;
         if (has_alpha)
             copy_alpha(&alpha, colour.rgba);
         picture_frame frame = {is_deep ? GST_VIDEO_FORMAT_RGBA64_LE : GST_VIDEO_FORMAT_RGBA,
@@ -249,10 +248,20 @@ void picture_decode_libav(picture_job *job)
                 (GstClockTime)av_rescale_q(MAX(FRAME_DURATION(colour.frame), 0),
                                            colour.stream->time_base, (AVRational){1, GST_SECOND});
         if (!picture_emit(job, &frame))
-            return;
+            return 0;
     }
+    return result;
+}
+
+void picture_decode_libav(picture_job *job)
+{
+    av_log_set_level(AV_LOG_QUIET);
+    int result = emit_frames(job, job->format->demuxer);
+    /* The demuxer of JPEG XL reads only animations. */
+    if (!job->frames && job->format->demuxer && job->format->codec)
+        result = emit_frames(job, NULL);
     if (result == AVERROR_DECODER_NOT_FOUND)
         picture_note_missing_decoder(job);
-    else
+    else if (result < 0)
         picture_note_damage(job, result == AVERROR_EOF ? "it is cut short." : av_err2str(result));
 }

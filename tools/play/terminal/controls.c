@@ -73,7 +73,7 @@ static void show_status(controls *self)
     else
         g_string_append_printf(line, "  %.0f fps", self->fps);
     double refresh;
-    if (gst_structure_get_double(stats, "periods-per-second", &refresh))
+    if (gst_structure_get_double(stats, "periods-per-second", &refresh) && refresh > 0)
         g_string_append_printf(line, "  refresh %.0f Hz", refresh);
     g_autofree char *name = g_path_get_basename(status.item->name);
     g_string_append_printf(line, "  brightness %g%%  %s", play_output_brightness(output), name);
