@@ -291,7 +291,7 @@ def test_no_damaged_picture_stops_the_list(tmp_path):
         if number % 3:
             data[chance.randrange(len(data))] ^= 1 << chance.randrange(8)
         else:
-            del data[chance.randrange(len(data)) :]
+            data = data[: chance.randrange(len(data))]
         (tmp_path / "damaged" / f"{number}{name}").write_bytes(data)
     output = run("hub75-play", "--mute", "--duration=0.05", "--timeout=5", "damaged", "card.png",
                  "backend=null", *words(LINEAR), cwd=tmp_path, timeout=600).stdout

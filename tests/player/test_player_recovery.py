@@ -182,7 +182,8 @@ def test_a_looped_clip_keeps_its_pace_from_round_to_round(tmp_path, name, sound)
     tone = ["-f", "lavfi", "-i", "sine=d=0.6"] if sound else []
     ffmpeg(tmp_path / name, "testsrc=s=160x120:r=25:d=0.6", *tone, "-pix_fmt", "yuv420p")
     env = {**FRAME_LOG, "GST_DEBUG": "basesink:5"}
-    with playing(tmp_path, "--loop", "--mute", name, env=env) as player:
+    every_frame = "--sink=hub75sink qos=false"  # A busy machine would make the decoder skip some.
+    with playing(tmp_path, "--loop", "--mute", every_frame, name, env=env) as player:
         player.wait_for(lambda: len(started(player.output)) >= 5)
         player.stop()
     due = re.findall(r"<hub75sink0> possibly waiting for clock to reach 0:00:(\S+),", player.output)

@@ -34,14 +34,15 @@ SIGNATURE(is_pam, HAS_AT(0, "P7\n"))
 SIGNATURE(is_pnm, size > 3 && data[0] == 'P' && data[1] >= '1' && data[1] <= '6' &&
                       g_ascii_isspace(data[2]))
 SIGNATURE(is_icon, size > 22 && HAS_AT(0, "\0\0\1\0") && data[4] && !data[5] &&
-                       GST_READ_UINT32_LE(data + 18) >= 6 + 16U * data[4] &&
-                       GST_READ_UINT32_LE(data + 18) < 1 << 24 && data[10] <= 1 && !data[11])
+                       picture_read_number(data + 18, 4, false) >= 6 + 16U * data[4] &&
+                       picture_read_number(data + 18, 4, false) < 1 << 24 && data[10] <= 1 &&
+                       !data[11])
 /* Of all that is compressed with gzip, only SVG can be played. */
 SIGNATURE(is_svgz, HAS_AT(0, "\x1F\x8B\x08"))
 
 static bool has_brand(const guint8 *data, gsize size, const char *brand)
 {
-    gsize end = HAS_AT(4, "ftyp") ? MIN(size, GST_READ_UINT32_BE(data)) : 0;
+    gsize end = HAS_AT(4, "ftyp") ? MIN(size, picture_read_number(data, 4, true)) : 0;
     for (gsize at = 8; at + 4 <= end; at += 4)
         if (memcmp(data + at, brand, 4) == 0)
             return true;
@@ -90,9 +91,9 @@ static bool is_targa(const guint8 *data, gsize size)
         return false;
     int kind = data[2] & ~8, bits = data[16];
     return kind >= 1 && kind <= 3 && data[1] == (kind == 1) &&
-           (GST_READ_UINT16_LE(data + 5) > 0) == (kind == 1) && GST_READ_UINT16_LE(data + 12) &&
-           GST_READ_UINT16_LE(data + 14) && data[17] < 0x40 &&
-           (bits == 8 || bits == 15 || bits == 16 || bits == 24 || bits == 32);
+           (picture_read_number(data + 5, 2, false) > 0) == (kind == 1) &&
+           picture_read_number(data + 12, 2, false) && picture_read_number(data + 14, 2, false) &&
+           data[17] < 0x40 && (bits == 8 || bits == 15 || bits == 16 || bits == 24 || bits == 32);
 }
 
 #define HEIF picture_decode_heif

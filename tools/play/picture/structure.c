@@ -2,7 +2,6 @@
 /* The few facts about a picture file that the decoding libraries do not tell. */
 #include "picture/structure.h"
 
-#include <gst/gst.h>
 #include <string.h>
 
 #define EXIF_PREFIX "Exif\0"
@@ -22,7 +21,7 @@ enum {
     JPEG_APP2 = 0xE2,
 };
 
-static guint32 read_number(const guint8 *at, int bytes, bool big_endian)
+guint32 picture_read_number(const guint8 *at, int bytes, bool big_endian)
 {
     guint32 number = 0;
     for (int i = 0; i < bytes; i++)
@@ -35,14 +34,14 @@ guint picture_tiff_tag(const guint8 *data, gsize size, guint tag)
     if (size < 8)
         return 0;
     bool big_endian = data[0] == 'M';
-    gsize at = read_number(data + 4, 4, big_endian);
+    gsize at = picture_read_number(data + 4, 4, big_endian);
     if (at > size - 2)
         return 0;
-    guint32 entries = read_number(data + at, 2, big_endian);
+    guint32 entries = picture_read_number(data + at, 2, big_endian);
     for (at += 2; entries > 0 && at + TIFF_ENTRY_BYTES <= size; entries--, at += TIFF_ENTRY_BYTES) {
-        bool is_long = read_number(data + at + 2, 2, big_endian) == TIFF_TYPE_LONG;
-        if (read_number(data + at, 2, big_endian) == tag)
-            return read_number(data + at + 8, is_long ? 4 : 2, big_endian);
+        bool is_long = picture_read_number(data + at + 2, 2, big_endian) == TIFF_TYPE_LONG;
+        if (picture_read_number(data + at, 2, big_endian) == tag)
+            return picture_read_number(data + at + 8, is_long ? 4 : 2, big_endian);
     }
     return 0;
 }
@@ -61,7 +60,7 @@ static const guint8 *find_jpeg_segment(const guint8 *data, gsize size, int marke
                                        const char *label, gsize *length)
 {
     for (gsize at = 2; at + 4 <= size && data[at] == 0xFF && data[at + 1] != JPEG_SCAN;) {
-        gsize end = MIN(at + 2 + GST_READ_UINT16_BE(data + at + 2), size);
+        gsize end = MIN(at + 2 + picture_read_number(data + at + 2, 2, true), size);
         if (data[at + 1] == marker && end > at + 4 + strlen(label) &&
             memcmp(data + at + 4, label, strlen(label) + 1) == 0) {
             *length = end - at - 4;
@@ -96,7 +95,7 @@ gsize picture_jpeg_find_end(const guint8 *data, gsize size, gsize *searched)
         bool has_length = marker >= 0xC0 && marker != 0xFF && (marker & ~7) != JPEG_FIRST_RESTART;
         if (has_length && at + 4 > size)
             break;
-        at += has_length ? 2 + GST_READ_UINT16_BE(data + at + 2) : 1;
+        at += has_length ? 2 + picture_read_number(data + at + 2, 2, true) : 1;
     }
     *searched = at;
     return 0;
@@ -106,7 +105,7 @@ gsize picture_jpeg_find_end(const guint8 *data, gsize size, gsize *searched)
 static bool find_png_chunk(const guint8 *data, gsize size, const char *type, gsize *at)
 {
     for (*at = MAX(*at, PNG_SIGNATURE_BYTES); *at + PNG_CHUNK_OVERHEAD <= size;) {
-        gsize length = GST_READ_UINT32_BE(data + *at);
+        gsize length = picture_read_number(data + *at, 4, true);
         if (length > size - *at - PNG_CHUNK_OVERHEAD)
             break;
         if (memcmp(data + *at + 4, type, 4) == 0)
@@ -120,7 +119,7 @@ int picture_png_orientation(const guint8 *data, gsize size)
 {
     gsize at = 0;
     return find_png_chunk(data, size, "eXIf", &at)
-               ? picture_exif_orientation(data + at + 8, GST_READ_UINT32_BE(data + at))
+               ? picture_exif_orientation(data + at + 8, picture_read_number(data + at, 4, true))
                : 1;
 }
 

@@ -5,6 +5,9 @@
 #include <glib.h>
 #include <stdbool.h>
 
+/* A number of up to four bytes, at any alignment. */
+guint32 picture_read_number(const guint8 *at, int bytes, bool big_endian);
+
 /* The value of a tag that holds one number, in the first directory of a TIFF file; 0 if absent. */
 guint picture_tiff_tag(const guint8 *data, gsize size, guint tag);
 

@@ -40,9 +40,10 @@ static void decode_still(picture_job *job, int width, int height)
 /* libwebp refuses an animation that is cut short, so the copy ends after the last whole chunk. */
 static guint8 *copy_whole_chunks(const picture_job *job, gsize *size)
 {
-    guint64 limit = MIN(job->size, (guint64)GST_READ_UINT32_LE(job->data + 4) + CHUNK_HEADER_BYTES);
+    guint64 limit =
+        MIN(job->size, (guint64)picture_read_number(job->data + 4, 4, false) + CHUNK_HEADER_BYTES);
     for (*size = FILE_HEADER_BYTES; *size + CHUNK_HEADER_BYTES <= limit;) {
-        guint64 length = GST_READ_UINT32_LE(job->data + *size + 4);
+        guint64 length = picture_read_number(job->data + *size + 4, 4, false);
         guint64 end = *size + CHUNK_HEADER_BYTES + length + length % 2;
         if (end > limit)
             break;
