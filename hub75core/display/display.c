@@ -45,11 +45,16 @@ hub75_display *hub75_display_create(const hub75_backend *backend, const hub75_ou
     display->white_brightness = 1;
 
     const hub75_schedule *full = &display->full;
-    hub75_note(&params->log,
-               "schedule: %d bits a colour at %.1f Hz, in %d passes of %d pulses in all; the "
-               "faintest plane is lit for %lld ns; duty %.2f",
-               full->depth, hub75_schedule_hz(full), full->pass_count, full->pulse_count,
-               (long long)hub75_schedule_ns(full, full->unit), hub75_schedule_duty(full));
+    if (full->chip_lit_ticks)
+        hub75_note(&params->log,
+                   "schedule: %d bits a colour, with a new frame at %.1f Hz after %d passes",
+                   full->depth, hub75_schedule_hz(full), full->pass_count);
+    else
+        hub75_note(&params->log,
+                   "schedule: %d bits a colour at %.1f Hz, in %d passes of %d pulses in all; the "
+                   "faintest plane is lit for %lld ns; duty %.2f",
+                   full->depth, hub75_schedule_hz(full), full->pass_count, full->pulse_count,
+                   (long long)hub75_schedule_ns(full, full->unit), hub75_schedule_duty(full));
     hub75_error advice;
     if (!backend->default_wall && !hub75_schedule_is_good(&display->full, params, &advice))
         hub75_warn(&params->log, "%s", advice.message);

@@ -41,7 +41,8 @@ bool hub75_spwm_schedule(hub75_schedule *schedule, const hub75_spwm_timing *timi
     const int64_t head = first - pass, tail = pass_ticks(count, 2, 3) - pass;
     free(count);
 
-    const double budget = (1 - costs->rest_share) * 1e12 / HUB75_STEADY_HZ / (double)costs->tick_ps;
+    const double budget = (1 - costs->rest_share) * (1 - costs->slack) * 1e12 / HUB75_STEADY_HZ /
+                          (double)costs->tick_ps;
     int passes = (int)HUB75_CLAMP((budget - (double)(head + tail)) / (double)pass, 0,
                                   (double)timing->grey_passes);
     passes = limits->row_visits ? HUB75_MIN(passes, limits->row_visits) : passes;

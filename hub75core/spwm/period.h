@@ -11,6 +11,7 @@ typedef struct hub75_spwm_costs {
     int64_t clock;     /* one period of CLK */
     int64_t play;      /* on top of its clocks, for each row, word or command */
     double rest_share; /* share of the period that is given away, dark, at its end */
+    double slack;      /* share of 1 / HUB75_STEADY_HZ that is kept for work which is not counted */
 } hub75_spwm_costs;
 
 /* A period gets as many passes as fit HUB75_STEADY_HZ, up to one grey cycle of the chips, and

@@ -10,8 +10,10 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 if get_option('fuzz')
-  executable('fuzz-registers', 'fuzz-registers.c',
-    dependencies: common_dep,
-    link_args: '-fsanitize=fuzzer',
-  )
+  foreach name : ['pins', 'registers']
+    executable('fuzz-' + name, 'fuzz-' + name + '.c',
+      dependencies: common_dep,
+      link_args: '-fsanitize=fuzzer',
+    )
+  endforeach
 endif

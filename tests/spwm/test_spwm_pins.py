@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
+from sink.test_simulation import in_terminal
 from spwm import wire
-from support import launch, refusal, run, to_light, words
+from support import fuzz, launch, refusal, run, to_light, words
 from support.pins import raw_source, scope, show
 
 DEPTHS = {"FM6353": 14, "ICN2053": 14, "ICND2153": 14, "FM6363": 13, "FM6373": 14, "ICND1065": 12,
@@ -92,6 +93,13 @@ def test_the_preview_shows_the_picture(tmp_path, exposure):
     assert np.abs(seen.astype(int) - pictures).max() <= (1 if exposure == "0/1" else 2)
 
 
+def test_the_terminal_shows_the_picture(tmp_path):
+    picture = noise(1, 8, 32)
+    drawn = in_terminal(f"{raw_source(tmp_path, picture)} ! hub75sink backend=virtual "
+                        "panel-type=FM6373 rows=8 cols=32", 24, 32)
+    assert np.abs(drawn - picture[0]).max() <= 1
+
+
 def test_the_doctor_predicts_the_capture(tmp_path):
     wall = dict(panel_type="FM6373", rows=64, cols=128, backend="rio")
     said = run("hub75-doctor", *words(wall), check=False).stdout
@@ -151,3 +159,11 @@ def test_chips_stay_dark_under_another_protocol(tmp_path, driven_as, really):
 def test_what_cannot_work_is_refused(tmp_path, properties, said):
     assert said in refusal(f"videotestsrc ! hub75sink capture={tmp_path}/c.vcd {properties}")
     assert not (tmp_path / "c.vcd").exists()
+
+
+@pytest.mark.slow
+def test_fuzzing(tmp_path):
+    write, vsync, latch, row = [0x8E, 0x1B, 0x95], [0x83], [0x1F, 0x81], [0x44] + [0x0F] * 6
+    period = vsync + write + latch * 32 + row + [byte | 0x20 for byte in row]
+    seeds = [bytes([chip] + period * 3) for chip in range(5)]
+    assert "Done" in fuzz("tests/spwm/fuzz-pins", seeds, tmp_path, seconds=20)

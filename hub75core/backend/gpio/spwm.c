@@ -3,6 +3,9 @@
 #include "backend/gpio/driver.h"
 #include "spwm/period.h"
 
+/* The pins wait while the processor works out the next row. */
+#define SEQUENCE_SHARE 0.05
+
 static bool play(void *user, const hub75_spwm_clock *clocks, int count)
 {
     hub75_driver *self = user;
@@ -24,7 +27,7 @@ static bool spwm_init(hub75_driver *self, const hub75_driver_params *params,
     const hub75_pace pace =
         hub75_pace_plan(wall, &wanted, params->tick_ps, self->spwm.ops->change_steps);
     const hub75_spwm_costs costs = {params->tick_ps, pace.clock_low + pace.clock_high,
-                                    HUB75_CLOCKER_ANCHOR_TICKS, params->rest_share};
+                                    HUB75_CLOCKER_ANCHOR_TICKS, params->rest_share, SEQUENCE_SHARE};
     if (!hub75_spwm_timing_init(&self->spwm.timing, wall, costs.clock * costs.tick_ps,
                                 output->row_blank_ns, error) ||
         !hub75_spwm_schedule(schedule, &self->spwm.timing, &costs, &output->limits, error))
