@@ -4,6 +4,7 @@
  * The page of each register that moves pins is kept read-only. A store faults, is run alone with
  * the trap flag of x86, and is then added to the file that STORE_LOG names: a 64-bit count, and for
  * each store its offset and value as 32-bit words. */
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
@@ -22,6 +23,7 @@ enum {
     FIRST_WATCHED = 0x11000, /* the aliases that flip, set and clear pins have a page each */
     WATCHED_BYTES = 0x3000,
     TRAP_FLAG = 0x100,
+    GUARD_SLOWDOWN = 20,
 };
 
 static struct log {
@@ -82,6 +84,18 @@ static void *map(size_t bytes, int protection, int flags, int fd)
 int pthread_attr_setsigmask_np(pthread_attr_t *attributes, const sigset_t *blocked)
 {
     return 0;
+}
+
+/* Logging makes stores hundreds of times slower. The guard's clock is slowed too, or it would take
+ * a busy machine for a suspension more often than the sink can start up again. */
+int clock_gettime(clockid_t clock, struct timespec *now)
+{
+    const int result = (int)syscall(SYS_clock_gettime, clock, now);
+    if (strcmp(program_invocation_short_name, "hub75-guard") == 0) {
+        const int64_t ns = (now->tv_sec * INT64_C(1000000000) + now->tv_nsec) / GUARD_SLOWDOWN;
+        *now = (struct timespec){ns / 1000000000, ns % 1000000000};
+    }
+    return result;
 }
 
 static void watch(void)

@@ -11,7 +11,7 @@ from dpi.standin import Pi, guard_of, mask, needs_dpi, scan_out, wait_until
 from spwm import wire
 from spwm.test_spwm_guard import has_ended
 from spwm.test_spwm_pins import DEPTHS, SMALL, assert_shows, noise
-from support import BUILD, launch, refusal, run, words
+from support import BUILD, refusal, run, words
 from support.pins import raw_source, scope, show
 
 PINS = mask(18, 17, 4, 22, 23, 11, 27, 7, 8, 9, 10)
@@ -101,8 +101,12 @@ def test_pio_shows_the_picture_and_ends_dark(tmp_path, driver):
     pi = PioPi(tmp_path)
     wall = dict(SMALL, panel_type="FM6363")
     picture = noise(1, 8, 32)
-    launch(f"{raw_source(tmp_path, [picture[0]] * 3, '10/1')} ! hub75sink backend=pio priority=0 "
-           f"{' '.join(words(wall))}", env={**pi.env, "PIO_DRIVER": driver})
+    pi.env["PIO_DRIVER"] = driver
+    with pi.running(f"{raw_source(tmp_path, picture)} ! imagefreeze ! hub75sink backend=pio "
+                    f"priority=0 {' '.join(words(wall))}") as process:
+        wait_until(lambda: pi.captured() > 5_000_000)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 0
     seen = scope(pi.capture, **wall)
     wanted = show(tmp_path, picture, **wall).light
     assert "ends-lit" not in seen.faults and pi.pins("output") == PINS
