@@ -4,6 +4,7 @@
 
 #include "errors/errors.h"
 #include "sink/upstream.h"
+#include "video/snapshot.h"
 #include "video/wallquery.h"
 
 #define GST_CAT_DEFAULT (self->category)
@@ -260,12 +261,27 @@ gst_hub75_presenter_event (GstHub75Presenter *self, GstEvent *event)
   GST_OBJECT_UNLOCK (self->element);
 }
 
+static gboolean fit_held_frame (GstHub75Presenter *self, GError **error);
+
+static gboolean
+answer_snapshot (GstHub75Presenter *self, GstQuery *query)
+{
+  LOCKED (self);
+  if (!self->state || !self->held.buffer || self->failed || !fit_held_frame (self, NULL))
+    return FALSE;
+  gst_structure_set (gst_query_writable_structure (query), "snapshot", G_TYPE_POINTER,
+      gst_hub75_snapshot_new (&self->picture, self->scene.width, self->scene.height), NULL);
+  return TRUE;
+}
+
 gboolean
 gst_hub75_presenter_query (GstHub75Presenter *self, GstQuery *query)
 {
   if (GST_QUERY_TYPE (query) == GST_QUERY_DRAIN || GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
     gst_hub75_presenter_copy_held_frame (self);
   const GstStructure *structure = gst_query_get_structure (query);
+  if (structure && gst_structure_has_name (structure, GST_HUB75_SNAPSHOT_QUERY))
+    return answer_snapshot (self, query);
   if (GST_QUERY_TYPE (query) != GST_QUERY_CUSTOM || !structure ||
       !gst_structure_has_name (structure, GST_HUB75_WALL_QUERY))
     return FALSE;

@@ -1,4 +1,5 @@
 common_sources += files(
   'fitting.c',
+  'snapshot.c',
   'wallquery.c',
 )
