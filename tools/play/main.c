@@ -10,6 +10,7 @@
 #include "terminal/console.h"
 #include "terminal/controls.h"
 #include "terminal/keyboard.h"
+#include "web/web.h"
 
 #include <locale.h>
 #include <signal.h>
@@ -26,7 +27,7 @@ typedef struct {
     GPtrArray *properties; /* the words that are for the sink of --sink */
     play_output *output;
     gboolean mute, quiet, version;
-    char *duration, *timeout, *audio_sink, *sink;
+    char *duration, *timeout, *audio_sink, *sink, *web;
 } command;
 
 static bool looks_like_setting(const char *word)
@@ -92,6 +93,8 @@ static bool parse_command(command *self, char **argv, GError **error)
          "Another output than hub75sink, such as \"ws281xsink pins=18\"", "ELEMENT"},
         {"timeout", 0, 0, G_OPTION_ARG_STRING, &self->timeout,
          "Skip an item that gives nothing for this long (" DEFAULT_TIMEOUT ")", "SECONDS"},
+        {"web", 0, 0, G_OPTION_ARG_FILENAME, &self->web,
+         "Serve a page for a phone (--web alone: " PLAY_WEB_DEFAULT_ADDRESS ")", "ADDRESS:PORT"},
         {"quiet", 0, 0, G_OPTION_ARG_NONE, &self->quiet, "Print only problems"},
         {"version", 0, 0, G_OPTION_ARG_NONE, &self->version, "Print the version"},
         {NULL}};
@@ -107,6 +110,10 @@ static bool parse_command(command *self, char **argv, GError **error)
     g_option_context_add_main_entries(context, entries, NULL);
     g_option_context_set_ignore_unknown_options(context, TRUE); /* --led- flags */
     int argc = (int)g_strv_length(argv);
+    /* GLib would take the next word for the address. */
+    for (int i = 1; i < argc; i++)
+        if (g_str_equal(argv[i], "--web"))
+            argv[i] = "--web=" PLAY_WEB_DEFAULT_ADDRESS;
     if (!g_option_context_parse(context, &argc, &argv, error))
         return false;
     if (self->version)
@@ -119,6 +126,7 @@ static bool parse_command(command *self, char **argv, GError **error)
                                             "Name a file, folder, URL or shader, as in: hub75-play "
                                             "plasma. See hub75-play --help.");
     self->options.names = (char **)self->names->pdata;
+    self->options.stay_open = self->web != NULL;
     gst_init(NULL, NULL);
     return take_option_values(self, error);
 }
@@ -161,7 +169,14 @@ static int play(command *self, GError **error)
     play_player *player = play_player_new(g_steal_pointer(&self->output), &self->options);
     if (!player)
         return EXIT_FAILURE;
+    play_web *web =
+        self->web ? play_web_new(player, &self->options, self->web, self->quiet, error) : NULL;
+    if (self->web && !web) {
+        play_player_close(player);
+        return (*error)->domain == GST_RESOURCE_ERROR ? EXIT_USAGE : EXIT_FAILURE;
+    }
     play_controls_run(player, self->quiet);
+    g_clear_pointer(&web, play_web_free);
     return play_player_close(player) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
@@ -169,6 +184,8 @@ int main(int argc, char **argv)
 {
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
+    if (argc > 1 && g_str_equal(argv[1], PLAY_WEB_TRIAL_OPTION))
+        return play_web_trial_main(argv + 2);
     keyboard_prepare();
     g_autoptr(GError) error = NULL;
     command self = {.names = g_ptr_array_new_null_terminated(0, NULL, TRUE),
@@ -189,6 +206,7 @@ int main(int argc, char **argv)
     g_ptr_array_unref(self.properties);
     g_clear_pointer(&self.output, play_output_free);
     g_free(self.sink);
+    g_free(self.web);
     g_free(self.duration);
     g_free(self.timeout);
     g_free(self.audio_sink);

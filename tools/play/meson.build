@@ -37,3 +37,5 @@ play_sources = playlist_sources + picture_sources + files(
   'terminal/keyboard.c',
 )
 play_deps = [common_dep, picture_deps, dependency('gstreamer-pbutils-1.0')]
+
+subdir('web')
