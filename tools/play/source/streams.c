@@ -58,6 +58,15 @@ static void note_buffer(stream *self, const GstBuffer *buffer)
     self->end = start + duration;
 }
 
+/* A late frame of the previous round must not make the decoder skip the start of this one. The
+ * pad's offset has been taken from the event's time, which stops at zero. */
+static bool is_about_previous_round(const stream *self, GstEvent *qos)
+{
+    GstClockTime time;
+    gst_event_parse_qos(qos, NULL, NULL, NULL, &time);
+    return self->owner->round_start > 0 && time <= self->owner->excess;
+}
+
 /* Returns false for an event that must go no further. */
 static bool note_event(stream *self, GstEvent *event)
 {
@@ -69,6 +78,8 @@ static bool note_event(stream *self, GstEvent *event)
     case GST_EVENT_EOS:
         self->at_end = self->holds_back_end;
         return !self->holds_back_end;
+    case GST_EVENT_QOS:
+        return !is_about_previous_round(self, event);
     case GST_EVENT_FLUSH_START:
         return !hidden;
     case GST_EVENT_FLUSH_STOP:
@@ -170,7 +181,7 @@ void play_streams_watch(play_streams *self, play_stream_kind kind, GstPad *pad, 
         return;
     self->streams[kind] = (stream){self, gst_object_ref(pad), .holds_back_end = may_repeat};
     gst_pad_add_probe(pad,
-                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM |
+                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_BOTH |
                           GST_PAD_PROBE_TYPE_EVENT_FLUSH,
                       on_data, &self->streams[kind], NULL);
 }
