@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 #define FAIR_SERVER_SHARE 0.05
+#define THROTTLING_CELSIUS 80
+#define SENSORS "/sys/class/hwmon/"
 #define CPUFREQ "/sys/devices/system/cpu/cpu0/cpufreq/" /* a Pi's cores share one clock */
 
 const char *hub75_system_path(const char *path, char buffer[PATH_MAX])
@@ -99,16 +101,32 @@ bool hub75_system_has_one_core(void)
            sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == 1;
 }
 
-long hub75_system_throttling_flags(void)
+static int read_under_voltage_alarm(void)
 {
-    char pattern[PATH_MAX], text[32];
+    char pattern[PATH_MAX], path[PATH_MAX], name[32];
     glob_t found;
-    /* The name of the bus differs between models and kernels. */
-    if (glob(hub75_system_path("/sys/devices/platform/soc*/*firmware/get_throttled", pattern), 0,
-             NULL, &found) != 0)
+    if (glob(hub75_system_path(SENSORS "hwmon*", pattern), 0, NULL, &found) != 0)
         return -1;
-    const bool read = hub75_system_read(strstr(found.gl_pathv[0], "/sys/devices/platform/"), text,
-                                        sizeof text) > 0;
+    int alarm = -1;
+    for (size_t i = 0; i < found.gl_pathc && alarm < 0; i++) {
+        const char *sensor = strrchr(found.gl_pathv[i], '/') + 1;
+        snprintf(path, sizeof path, SENSORS "%s/name", sensor);
+        hub75_system_read(path, name, sizeof name);
+        snprintf(path, sizeof path, SENSORS "%s/in0_lcrit_alarm", sensor);
+        if (strcmp(name, "rpi_volt\n") == 0)
+            alarm = (int)hub75_system_number(path, -1);
+    }
     globfree(&found);
-    return read ? strtol(text, NULL, 16) : -1;
+    return alarm;
+}
+
+/* The firmware's own flags are of no use: Raspberry Pi's kernels dropped the file get_throttled in
+ * March 2025, and the earlier ones log a stack trace when it is read. */
+hub75_health hub75_system_health(void)
+{
+    const long millidegrees = hub75_system_number("/sys/class/thermal/thermal_zone0/temp", -1);
+    hub75_health health = {read_under_voltage_alarm(),
+                           millidegrees < 0 ? -1 : (int)(millidegrees / 1000)};
+    health.throttled = health.under_voltage > 0 || health.celsius >= THROTTLING_CELSIUS;
+    return health;
 }

@@ -34,5 +34,11 @@ bool hub75_system_is_slowed(void);
 /* Whether a scan-out thread would have to share its core with all else that this process does. */
 bool hub75_system_has_one_core(void);
 
-/* What the firmware says of under-voltage and heat, as `vcgencmd get_throttled` does; or -1. */
-long hub75_system_throttling_flags(void);
+/* The reasons for which a Pi's firmware lowers its clocks. */
+typedef struct hub75_health {
+    int under_voltage; /* 1 if there was any in the last two seconds; -1 if unknown */
+    int celsius;       /* of the processor; -1 if unknown */
+    bool throttled;    /* Either is bad enough to slow the Pi down. */
+} hub75_health;
+
+hub75_health hub75_system_health(void);

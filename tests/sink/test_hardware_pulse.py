@@ -111,7 +111,7 @@ def test_the_adafruit_maps_default_to_a_slower_clock(tmp_path, backend):
 
 def test_a_pi_that_has_slowed_down_is_reported(tmp_path):
     board = Board(tmp_path)
-    board.write("sys/devices/platform/soc/soc:firmware/get_throttled", "50005\n")
+    board.write("sys/class/thermal/thermal_zone0/temp", "83200\n")
     log = tmp_path / "log"
     with open(log, "w") as output, subprocess.Popen(
             ["gst-launch-1.0", *BRIEF.replace("=3 ", "=-1 ", 1).split()], stdout=output,

@@ -21,12 +21,16 @@ def test_the_report_says_how_the_wall_ran_and_names_nobody(tmp_path):
     home.mkdir(parents=True)
     (home / "wall.conf").write_text("[wall]\nrows=16\ncols=16\n")
     board = Board(home)
-    board.write("sys/devices/platform/soc/soc:firmware/get_throttled", "50005\n")
+    for sensor, name, alarm in (0, "another_chip", 0), (1, "rpi_volt", 1):
+        board.write(f"sys/class/hwmon/hwmon{sensor}/name", f"{name}\n")
+        board.write(f"sys/class/hwmon/hwmon{sensor}/in0_lcrit_alarm", f"{alarm}\n")
+    board.write("sys/class/thermal/thermal_zone0/temp", "51900\n")
     said = flowing(run("hub75-doctor", "--report", f"config={home}/wall.conf", "cols=32",
                        "priority=0", env=board.env).stdout)
     for wanted in ["Raspberry Pi 5 Model B; backend=rio", platform.release(), "GStreamer 1.",
                    "rows=16 from the config file", "cols=32 from the command line",
-                   "config=(a file) from", "0x50005", "There is under-voltage"]:
+                   "config=(a file) from", "at 51 degrees", "There is under-voltage",
+                   "Check its power supply"]:
         assert wanted in said
     assert float(re.search(r"A store takes ([\d.]+) ns", said)[1]) > 0
     assert float(re.search(r"planned ([\d.]+) Hz", said)[1]) >= 60

@@ -80,24 +80,19 @@ static void describe_settings(const GstHub75Setup *setup, char **words,
                text->len ? "others " : "");
 }
 
-static void describe_throttling(const hub75_findings *findings)
+static void describe_health(const hub75_findings *findings)
 {
-    static const char *const causes[] = {"under-voltage", "a capped clock", "throttling",
-                                         "the soft temperature limit"};
-    const long flags = hub75_system_throttling_flags();
-    g_autoptr(GString) text = g_string_new(NULL);
-    if (flags < 0)
-        g_string_append(text, "The firmware's throttling flags cannot be read.");
-    else
-        g_string_append_printf(text, "The throttling flags are 0x%lx.", flags);
-    for (int bit = 0; flags > 0 && bit < (int)G_N_ELEMENTS(causes); bit++)
-        if (flags & (0x10001L << bit))
-            g_string_append_printf(text, "\nThere %s %s.", flags >> bit & 1 ? "is" : "has been",
-                                   causes[bit]);
-    if (flags > 0)
-        g_string_append(text, "\nCheck the Pi's power supply and its cooling.");
-    doctor_say(findings, flags > 0 ? HUB75_VERDICT_ADVICE : HUB75_VERDICT_GOOD, "firmware", "%s",
-               text->str);
+    const hub75_health health = hub75_system_health();
+    g_autoptr(GString) text =
+        g_string_new(health.under_voltage < 0 ? "The supply's voltage cannot be read."
+                     : health.under_voltage   ? "There is under-voltage."
+                                              : "There is no under-voltage.");
+    if (health.celsius >= 0)
+        g_string_append_printf(text, " The processor is at %d degrees Celsius.", health.celsius);
+    if (health.throttled)
+        g_string_append(text, "\nThat slows the Pi down. Check its power supply and its cooling.");
+    doctor_say(findings, health.throttled ? HUB75_VERDICT_ADVICE : HUB75_VERDICT_GOOD, "health",
+               "%s", text->str);
 }
 
 int doctor_report(const GstHub75Setup *setup, char **words)
@@ -120,7 +115,7 @@ int doctor_report(const GstHub75Setup *setup, char **words)
     doctor_examine(setup, &findings);
     if (!self.problems)
         doctor_run_trial(setup, &findings);
-    describe_throttling(&findings);
+    describe_health(&findings);
     g_print("```\n");
     return self.problems;
 }

@@ -287,7 +287,7 @@ bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_er
     }
     /* A thread without priority is slowed by any load, and the user has been told of that. */
     if (hub75_scan_thread_poll(&self->scan, self->planned_hz, stats) &&
-        (stats->realtime || hub75_system_throttling_flags() > 0))
+        (stats->realtime || hub75_system_health().throttled))
         hub75_warn(&self->params->log,
                    "The panels are refreshed %.0f times a second in place of %.0f. The Pi has "
                    "probably slowed down: check its power supply and its cooling.",
