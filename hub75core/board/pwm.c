@@ -104,7 +104,8 @@ bool hub75_pwm_open(hub75_pwm *pwm, hub75_soc soc, hub75_error *error)
     /* An LED driver that was killed leaves the block running in the mode that we use too. */
     const uint32_t control = pwm->registers[HUB75_PWM_CONTROL / 4];
     if (check_free(error) &&
-        (!(control & (HUB75_PWM_ENABLE | ENABLE_SECOND_CHANNEL)) || control == HUB75_PWM_RUNNING ||
+        (!(control & (HUB75_PWM_ENABLE | ENABLE_SECOND_CHANNEL)) ||
+         (control | HUB75_PWM_MARK_SPACE) == HUB75_PWM_RUNNING ||
          hub75_fail(error, HUB75_ERROR_BUSY, "Another program is using the PWM block. Stop it.")))
         return true;
     hub75_pwm_close(pwm);

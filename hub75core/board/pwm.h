@@ -11,6 +11,9 @@
 /* The block cannot count fewer ticks than this. */
 #define HUB75_PWM_SHORTEST_PULSE 2
 
+/* A pulse is cut into at most this many words. The FIFO holds 16. */
+#define HUB75_PWM_MOST_WORDS 8
+
 /* Byte offsets, and their bits. */
 enum {
     HUB75_PWM_CONTROL = 0x00,
@@ -22,11 +25,13 @@ enum {
     HUB75_PWM_INVERT = 1 << 4,
     HUB75_PWM_USE_FIFO = 1 << 5,
     HUB75_PWM_CLEAR_FIFO = 1 << 6,
+    HUB75_PWM_MARK_SPACE = 1 << 7, /* A word's active ticks come in one run. */
     HUB75_PWM_FIFO_EMPTY = 1 << 1,
 
     /* The output is inverted, so it is high, and the panel dark, whenever the block is stopped. */
-    HUB75_PWM_STOPPED = HUB75_PWM_USE_FIFO | HUB75_PWM_INVERT | HUB75_PWM_CLEAR_FIFO,
-    HUB75_PWM_RUNNING = HUB75_PWM_USE_FIFO | HUB75_PWM_INVERT | HUB75_PWM_ENABLE,
+    HUB75_PWM_MODE = HUB75_PWM_USE_FIFO | HUB75_PWM_INVERT | HUB75_PWM_MARK_SPACE,
+    HUB75_PWM_STOPPED = HUB75_PWM_MODE | HUB75_PWM_CLEAR_FIFO,
+    HUB75_PWM_RUNNING = HUB75_PWM_MODE | HUB75_PWM_ENABLE,
 };
 
 /* Thread-safety: unsafe. */

@@ -20,8 +20,8 @@ typedef struct hub75_bus {
     /* About this long in the dark, during which the processor may do something else. */
     void (*rest)(void *port, uint32_t ticks);
     /* Both NULL unless hardware times the pulses on `oe`; their `length` is in its own ticks. The
-     * first returns once the pulse has begun, and the second once it has ended. Each is false, with
-     * OE high, if the hardware does not answer. */
-    bool (*start_pulse)(void *port, uint32_t oe, uint32_t length);
-    bool (*await_pulse)(void *port, uint32_t oe, uint32_t length);
+     * first returns at once. The second returns once the pulse has ended, and sets `saw_light` if
+     * it read OE low meanwhile. It is false if the hardware does not answer. */
+    void (*start_pulse)(void *port, uint32_t length);
+    bool (*await_pulse)(void *port, uint32_t oe, uint32_t length, bool *saw_light);
 } hub75_bus;

@@ -129,9 +129,11 @@ HUB75_INLINE void hub75_waveform_hardware_pulse(const hub75_bus *bus, hub75_wave
                                                 uint32_t length, const uint32_t *row, int columns)
 {
     const uint32_t oe = (uint32_t)wave->wall->pins.oe;
-    const bool started = !wave->failed && bus->start_pulse(wave->port, oe, length);
+    if (!wave->failed)
+        bus->start_pulse(wave->port, length);
     hub75_waveform_shift(bus, wave, row, 0, columns);
-    wave->failed = !started || !bus->await_pulse(wave->port, oe, length);
+    if (!wave->failed)
+        wave->failed = !bus->await_pulse(wave->port, oe, length, &wave->saw_light);
 }
 
 /* Shifts `row` in, but for any columns under LAT, while the latched row gets its pulse. */

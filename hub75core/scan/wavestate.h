@@ -20,7 +20,8 @@ typedef struct hub75_waveform {
     uint32_t pulse, pad; /* owed to the row that is latched */
     int64_t lit;         /* stores until OE must rise; negative while dark */
     unsigned periods;
-    bool failed; /* the hardware that times the pulses has not answered */
+    bool failed;    /* the hardware that times the pulses has not answered */
+    bool saw_light; /* One of that hardware's pulses has been seen on OE. */
 } hub75_waveform;
 
 /* The pins must already be at rest: OE high and all others low. */

@@ -9,9 +9,13 @@
 /* The state of the PWM block, which sim/pwmblock.h runs. */
 typedef struct hub75_pwm_state {
     hub75_pins pin; /* that is switched to it */
-    uint32_t control, range, word, fifo[8];
+    uint32_t control, range, word, next_word, fifo[16];
     int count, taken;
-    int64_t next_word_ps;
+    bool has_next_word; /* The block takes each word from the FIFO while the one before is sent. */
+    int64_t next_word_ps, edge_ps; /* `edge_ps` is 0 unless the output changes within this word. */
+    /* The datasheet and the measurements on real chips leave these two open. */
+    bool keeps_next_word; /* A stop does not drop that word, and the next start sends it first. */
+    bool space_first;     /* A word that is smaller than the range is active at its end. */
     /* Unless NULL, gives the ticks for which the processor is held up before each access. */
     uint32_t (*stall)(void *probe_user);
 } hub75_pwm_state;

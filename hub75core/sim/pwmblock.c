@@ -16,6 +16,7 @@ enum {
     INVERT = 0x10,
     USE_FIFO = 0x20,
     CLEAR_FIFO = 0x40,
+    MARK_SPACE = 0x80,
 };
 
 static void drive(hub75_gpiochip *chip, int64_t ps, bool active)
@@ -28,16 +29,43 @@ static void drive(hub75_gpiochip *chip, int64_t ps, bool active)
     chip->probe.see(chip->probe.user, ps / 1000, levels);
 }
 
+static void fetch_next_word(hub75_pwm_state *pwm)
+{
+    if (pwm->has_next_word || pwm->taken == pwm->count)
+        return;
+    pwm->next_word = pwm->fifo[pwm->taken++];
+    pwm->has_next_word = true;
+}
+
+static void start_word(hub75_gpiochip *chip)
+{
+    hub75_pwm_state *pwm = &chip->pwm;
+    fetch_next_word(pwm);
+    if (pwm->has_next_word)
+        pwm->word = pwm->next_word;
+    pwm->has_next_word = false;
+    fetch_next_word(pwm);
+    /* Without MARK_SPACE the real block spreads a smaller value out, which is not one pulse. */
+    const bool partial = pwm->word && pwm->word < pwm->range && pwm->control & MARK_SPACE;
+    if (partial)
+        pwm->edge_ps = pwm->next_word_ps +
+                       (int64_t)(pwm->space_first ? pwm->range - pwm->word : pwm->word) * CLOCK_PS;
+    drive(chip, pwm->next_word_ps,
+          partial ? !pwm->space_first : pwm->word >= pwm->range && pwm->range > 1);
+    pwm->next_word_ps += (int64_t)HUB75_MAX(pwm->range, 1) * CLOCK_PS;
+}
+
 static void run_until(hub75_gpiochip *chip, int64_t ticks)
 {
     hub75_pwm_state *pwm = &chip->pwm;
     while ((pwm->control & (ENABLE | USE_FIFO)) == (ENABLE | USE_FIFO) &&
-           pwm->next_word_ps <= ticks * chip->tick_ps) {
-        if (pwm->taken < pwm->count)
-            pwm->word = pwm->fifo[pwm->taken++];
-        /* The real block spreads a smaller value over the range, which would not be one pulse. */
-        drive(chip, pwm->next_word_ps, pwm->word >= pwm->range && pwm->range > 1);
-        pwm->next_word_ps += (int64_t)HUB75_MAX(pwm->range, 1) * CLOCK_PS;
+           (pwm->edge_ps ? pwm->edge_ps : pwm->next_word_ps) <= ticks * chip->tick_ps) {
+        if (pwm->edge_ps) {
+            drive(chip, pwm->edge_ps, pwm->space_first);
+            pwm->edge_ps = 0;
+        } else {
+            start_word(chip);
+        }
     }
 }
 
@@ -64,8 +92,11 @@ void hub75_pwmblock_store(void *opaque, size_t offset, uint32_t value)
         if (value & ~pwm->control & ENABLE)
             pwm->next_word_ps = (now / CLOCK_PS + START_CLOCKS) * CLOCK_PS;
         pwm->control = value;
-        if (!(value & ENABLE))
+        if (!(value & ENABLE)) {
+            pwm->has_next_word &= pwm->keeps_next_word;
+            pwm->edge_ps = 0;
             drive(chip, now, false);
+        }
     }
 }
 

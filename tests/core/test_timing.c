@@ -115,10 +115,12 @@ static void test_no_stall_changes_a_pulse_of_the_pwm_block(void)
         hub75_wall_params wall;
         uint32_t stall_one_in;
         double brightness;
+        bool keeps_next_word;
     } cases[] = {
         {{64, 64, 1, 1}, 50, 1},
         {{16, 32, 1, 3}, 2, 0.3},
         {{32, 64, 4, 1, &hub75_pinmaps[2], .panel_type = "FM6126A"}, 7, 1},
+        {{16, 32, 1, 1}, 5, 0.7, true},
     };
     static rig self;
     for (int i = 0; i < HUB75_COUNT(cases); i++) {
@@ -133,6 +135,7 @@ static void test_no_stall_changes_a_pulse_of_the_pwm_block(void)
         start_ramp(&self, &full, cases[i].brightness, (hub75_observer){check_pulse, &self});
         self.stall_one_in = cases[i].stall_one_in;
         self.pins.pwm.stall = stall;
+        self.pins.pwm.keeps_next_word = cases[i].keeps_next_word;
         driver.ops->begin(&driver);
         hub75_driver_period(&driver, &self.frame);
         driver.ops->darken(&driver);
@@ -144,6 +147,51 @@ static void test_no_stall_changes_a_pulse_of_the_pwm_block(void)
                (int)self.stalls_while_lit);
         finish(&self);
     }
+}
+
+static struct {
+    int64_t since, total;
+} lit_ns;
+
+static void add_lit_time(void *user, int64_t ns, hub75_pins levels)
+{
+    if (levels & HUB75_PIN(18))
+        lit_ns.total += ns - lit_ns.since;
+    lit_ns.since = ns;
+}
+
+static void test_any_block_that_the_sources_allow_is_taken_and_gives_exact_light(void)
+{
+    static rig self;
+    make_wall(&self, &(hub75_wall_params){16, 32, 1, 1});
+    const hub75_waveform_ops *ops = hub75_bcm_chip.recorded_pwm;
+    const hub75_pins oe = self.wall->pins.oe;
+    for (int kind = 0; kind < 4; kind++) {
+        self.pins = (hub75_gpiochip){
+            {add_lit_time},
+            oe,
+            hub75_bcm_chip.nominal_tick_ps,
+            .pwm = {.pin = oe, .keeps_next_word = kind & 1, .space_first = kind & 2}};
+        CHECK(hub75_calibrate_pwm(ops, self.wall, &self.pins, simulated_ns), "kind %d", kind);
+        hub75_waveform wave = hub75_waveform_init(self.wall, &(hub75_pace){0}, &self.pins);
+        for (uint32_t length = HUB75_PWM_SHORTEST_PULSE; length < 20000;
+             length += 1 + length / 50) {
+            const int64_t start = hub75_gpiochip_ns(&self.pins), wanted = length * INT64_C(20);
+            lit_ns.total = 0;
+            ops->pulse(&wave, length);
+            const int64_t taken = hub75_gpiochip_ns(&self.pins) - start;
+            CHECK(!wave.failed && lit_ns.total == wanted && taken < wanted * 9 / 8 + 2000,
+                  "kind %d: %d ns gave %d ns of light in %d ns", kind, (int)wanted,
+                  (int)lit_ns.total, (int)taken);
+        }
+    }
+    hub75_wall_destroy(self.wall);
+}
+
+static void fail_short_pulses(hub75_waveform *wave, uint32_t length)
+{
+    hub75_bcm_chip.recorded_pwm->pulse(wave, length);
+    wave->failed |= length == HUB75_PWM_SHORTEST_PULSE;
 }
 
 /* The clock that the test reads runs at another rate than the block's, as with a wrong divider. */
@@ -162,6 +210,9 @@ static void test_a_pwm_block_that_is_wrong_or_dead_is_noticed(void)
     const int64_t overhead = hub75_calibrate_pwm(ops, self.wall, &self.pins, simulated_ns);
     CHECK(overhead > 0 && overhead <= HUB75_NOMINAL_PWM_OVERHEAD_PS, "%d ps", (int)overhead);
     CHECK(!hub75_calibrate_pwm(ops, self.wall, &self.pins, slow_ns), "a wrong clock passed");
+    CHECK(!hub75_calibrate_pwm(&(hub75_waveform_ops){.pulse = fail_short_pulses}, self.wall,
+                               &self.pins, simulated_ns),
+          "a block that fails the shortest pulse passed");
     self.pins.pwm.pin = HUB75_PIN(12);
     CHECK(!hub75_calibrate_pwm(ops, self.wall, &self.pins, simulated_ns), "OE never fell");
     self.pins.levels = 0;
@@ -276,6 +327,7 @@ static void test_rests_keep_their_share_when_the_processor_slows(void)
 int main(void)
 {
     test_no_stall_changes_a_pulse_of_the_pwm_block();
+    test_any_block_that_the_sources_allow_is_taken_and_gives_exact_light();
     test_a_pwm_block_that_is_wrong_or_dead_is_noticed();
     test_a_ramp_rises_where_columns_and_idle_stores_differ();
     test_rests_keep_their_share_when_the_processor_slows();

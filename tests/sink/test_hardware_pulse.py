@@ -58,7 +58,7 @@ def test_a_block_that_fails_its_test_is_left_stopped(tmp_path, model, divider):
     said = flowing(launch(f"{BRIEF} hardware-pulse=true", env=board.env))
     assert "did not make the test pulses" in said
     assert (board.word(CLOCK), board.word(CLOCK + 4)) == (0x5A000016, 0x5A000000 | divider << 12)
-    assert board.word(PWM) == 0x70
+    assert board.word(PWM) == 0xF0
     assert board.words[1] >> 24 & 7 == 1 and board.is_dark()
     assert "WARNING" not in launch(BRIEF, env=board.env).stdout.replace("only one", "")
 
@@ -77,6 +77,13 @@ def test_a_block_that_is_not_ours_to_take_is_left_alone(tmp_path, prepare, setti
     assert cause in flowing(launch(f"{BRIEF} {settings} hardware-pulse=true", env=board.env))
     assert cause in flowing(run("hub75-doctor", *settings.split(), env=board.env))
     assert not board.memory.exists() or board.word(CLOCK) == 0
+
+
+@pytest.mark.parametrize("control", [0x31, 0xB1])
+def test_a_block_that_a_killed_led_driver_left_running_is_free(tmp_path, control):
+    board = RootBoard(tmp_path)
+    board.set_word(PWM, control)
+    assert "The PWM block will time" in flowing(run("hub75-doctor", env=board.env))
 
 
 def test_hardware_pulse_false_forbids_the_block(tmp_path):

@@ -43,35 +43,46 @@ BCM_BUS(recorded_wide, 2, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_g
 
 /* A read takes longer than one of the block's ticks, or on the fastest bus a good part of one. */
 #define MOST_READS(length) (1024 + 16 * (uint64_t)(length))
+/* In the block's ticks. Cutting a shorter pulse would cost more in stores than it can save. */
+#define LONGEST_WHOLE_PULSE 32U
 
-/* A pulse is one word that is as large as the range. Two words of 0 follow, because the block
- * repeats its last word and takes each one early. All three are queued before one store starts the
- * block, so no delay of the processor can change the pulse. If the processor is held up and misses
- * the pulse, the empty FIFO shows that it has been made. */
+/* Each word lasts as long as the range. On real chips the words of 0 around a pulse cost up to one
+ * range of dark time, so a long pulse is cut into several words. */
+HUB75_INLINE uint32_t range_for(uint32_t length)
+{
+    const uint32_t shortest = (length + HUB75_PWM_MOST_WORDS - 1) / HUB75_PWM_MOST_WORDS;
+    return HUB75_MAX(shortest, HUB75_MIN(length, LONGEST_WHOLE_PULSE));
+}
+
+/* Two words of 0 follow a pulse, because the block repeats its last word and takes each one early.
+ * An empty FIFO therefore shows that the pulse has been made. All words are queued before one store
+ * starts the block, so no delay of the processor can change the pulse. */
 #define BCM_PWM_BUS(name, store, idle, rest, load, pwm_store, pwm_load, fence)                     \
     BCM_STORES(name, 1, store)                                                                     \
-    HUB75_INLINE bool name##_start_pulse(void *port, uint32_t oe, uint32_t length)                 \
+    HUB75_INLINE void name##_start_pulse(void *port, uint32_t length)                              \
     {                                                                                              \
+        const uint32_t range = range_for(length);                                                  \
         fence(port);                                                                               \
-        pwm_store(port, HUB75_PWM_RANGE, length);                                                  \
+        pwm_store(port, HUB75_PWM_RANGE, range);                                                   \
+        for (; length > range; length -= range)                                                    \
+            pwm_store(port, HUB75_PWM_FIFO, range);                                                \
         pwm_store(port, HUB75_PWM_FIFO, length);                                                   \
         pwm_store(port, HUB75_PWM_FIFO, 0);                                                        \
         pwm_store(port, HUB75_PWM_FIFO, 0);                                                        \
         pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_RUNNING);                                     \
-        for (uint64_t reads = MOST_READS(length); reads > 0; reads--)                              \
-            if (!(load(port, HUB75_BCM_LEVEL) & oe) ||                                             \
-                pwm_load(port, HUB75_PWM_STATUS) & HUB75_PWM_FIFO_EMPTY)                           \
-                return true;                                                                       \
-        pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_STOPPED);                                     \
-        return false;                                                                              \
     }                                                                                              \
-    HUB75_INLINE bool name##_await_pulse(void *port, uint32_t oe, uint32_t length)                 \
+    HUB75_INLINE bool name##_await_pulse(void *port, uint32_t oe, uint32_t length,                 \
+                                         bool *saw_light)                                          \
     {                                                                                              \
-        uint64_t reads = MOST_READS(length);                                                       \
-        while (reads > 0 && !(load(port, HUB75_BCM_LEVEL) & oe))                                   \
-            reads--;                                                                               \
+        bool ended = false;                                                                        \
+        for (uint64_t reads = MOST_READS(length); reads > 0 && !ended; reads--) {                  \
+            const bool empty = pwm_load(port, HUB75_PWM_STATUS) & HUB75_PWM_FIFO_EMPTY;            \
+            const bool dark = load(port, HUB75_BCM_LEVEL) & oe;                                    \
+            *saw_light |= !dark;                                                                   \
+            ended = empty && dark;                                                                 \
+        }                                                                                          \
         pwm_store(port, HUB75_PWM_CONTROL, HUB75_PWM_STOPPED);                                     \
-        return reads > 0;                                                                          \
+        return ended;                                                                              \
     }                                                                                              \
     static const hub75_bus name##_bus = {                                                          \
         1,    2,    name##_raise,       name##_lower,      name##_change,                          \

@@ -55,7 +55,7 @@ hub75_pace hub75_calibrate_columns(const hub75_waveform_ops *ops, const hub75_wa
     return pace;
 }
 
-/* In ps; 0 if a pulse failed. */
+/* In ps; 0 if a pulse failed, or if OE was never seen low in pulses too long to miss. */
 static int64_t time_pulse(const hub75_waveform_ops *ops, const hub75_wall *wall, uint32_t ticks,
                           void *port, hub75_bus_clock *now)
 {
@@ -68,7 +68,8 @@ static int64_t time_pulse(const hub75_waveform_ops *ops, const hub75_wall *wall,
         const int64_t taken = now(port) - start;
         quickest = HUB75_MIN(quickest, taken);
     }
-    return wave.failed ? 0 : quickest * 1000 / TIMED_PULSES;
+    return wave.failed || (ticks >= LONG_PULSE && !wave.saw_light) ? 0
+                                                                   : quickest * 1000 / TIMED_PULSES;
 }
 
 int64_t hub75_calibrate_pwm(const hub75_waveform_ops *ops, const hub75_wall *wall, void *port,
@@ -77,7 +78,10 @@ int64_t hub75_calibrate_pwm(const hub75_waveform_ops *ops, const hub75_wall *wal
     const int64_t length_ps = (int64_t)LONG_PULSE * HUB75_PWM_TICK_PS;
     const int64_t once = time_pulse(ops, wall, LONG_PULSE, port, now);
     const int64_t twice = once ? time_pulse(ops, wall, 2 * LONG_PULSE, port, now) : 0;
-    if (fabs((double)(twice - once) / (double)length_ps - 1) > PULSE_TOLERANCE)
+    /* The block may add one word of dark time to a pulse, and a word grows with the pulse. */
+    const double growth = (double)(twice - once) / (double)length_ps;
+    if (growth < 1 - PULSE_TOLERANCE || growth > 1 + PULSE_TOLERANCE + 1.0 / HUB75_PWM_MOST_WORDS)
         return 0;
-    return HUB75_MAX(time_pulse(ops, wall, HUB75_PWM_SHORTEST_PULSE, port, now), once - length_ps);
+    const int64_t shortest = time_pulse(ops, wall, HUB75_PWM_SHORTEST_PULSE, port, now);
+    return shortest ? HUB75_MAX(shortest, once - length_ps) : 0;
 }

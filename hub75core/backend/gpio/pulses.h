@@ -6,7 +6,7 @@
 #include "board/pwm.h"
 
 /* What starting and awaiting a pulse costs, for plans and captures. The real cost is measured. */
-#define HUB75_NOMINAL_PWM_OVERHEAD_PS 500000
+#define HUB75_NOMINAL_PWM_OVERHEAD_PS 650000
 
 /* Opens the block if the wall can use it and the user allows it. Changes nothing. */
 bool hub75_pulses_open_pwm(hub75_pwm *pwm, const hub75_store_chip *chip,
