@@ -170,7 +170,7 @@ static void open_source(play_playback *self)
     g_autoptr(GError) error = NULL;
     self->source = play_source_new(self->item, &self->params, &error);
     if (!self->source) {
-        finish(self, error->message);
+        self->callbacks->ended(&(play_outcome){error->message}, self->user);
         return;
     }
     gst_bin_add(GST_BIN(self->pipeline), self->source->bin);
