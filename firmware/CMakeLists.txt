@@ -10,7 +10,7 @@ pico_sdk_init()
 
 set(core ${CMAKE_CURRENT_SOURCE_DIR}/../hub75core)
 set(chip ${core}/backend/rp2040/chip)
-set(sources main.c scan.c spi.c usb.c
+set(sources descriptors.c main.c scan.c spi.c usb.c
   ${chip}/expand.c ${chip}/message.c ${chip}/program.c ${chip}/receiver.c ${chip}/replay.c)
 add_executable(hub75 ${sources})
 set_source_files_properties(${sources} PROPERTIES
@@ -20,7 +20,8 @@ target_include_directories(hub75 PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${core})
 target_link_libraries(hub75 pico_runtime pico_unique_id hardware_dma hardware_pio hardware_watchdog
   tinyusb_device)
 target_compile_definitions(hub75 PRIVATE HUB75_FIRMWARE HUB75_WIRING=${HUB75_WIRING}
-  PICO_HEAP_SIZE=0 PICO_STACK_SIZE=4096 PICO_CORE1_STACK_SIZE=0
+  PICO_HEAP_SIZE=0 PICO_STACK_SIZE=3072 PICO_CORE1_STACK_SIZE=0
+  PICO_TIME_DEFAULT_ALARM_POOL_DISABLED=1
   # The RP2350 would start at 150 MHz.
   SYS_CLK_HZ=125000000 PLL_SYS_VCO_FREQ_HZ=1500000000 PLL_SYS_POSTDIV1=6 PLL_SYS_POSTDIV2=2)
 

@@ -4,18 +4,20 @@
 #include "board.h"
 #include "scan.h"
 #include "spi.h"
+#include "usb.h"
 
 #include <hardware/clocks.h>
 #include <hardware/timer.h>
 #include <hardware/watchdog.h>
-#include <tusb.h>
+#include <string.h>
 
 /* This is longer than the longest period, whose end scan_show() may wait for. */
 #define WATCHDOG_MS 3000
 
 _Static_assert(SYS_CLK_HZ == HUB75_RP2040_CLOCK_HZ, "the host counts in cycles of this clock");
 
-static hub75_rp2040_receiver receiver;
+/* The start-up code clears memory on a slow clock, and OE is low until it has finished. */
+static hub75_rp2040_receiver __uninitialized_ram(receiver);
 static struct link {
     hub75_rp2040_reader reader;
     uint32_t heard_at_us;
@@ -39,10 +41,8 @@ static void handle(const hub75_rp2040_message *message, bool from_usb)
     if (action == HUB75_RP2040_DO_FLIP || action == HUB75_RP2040_DO_KEEP_SHOWING)
         shown_at_us = time_us_32();
     update_answer();
-    if (action == HUB75_RP2040_DO_ANSWER && from_usb) {
-        tud_cdc_write(answer, sizeof answer);
-        tud_cdc_write_flush();
-    }
+    if (action == HUB75_RP2040_DO_ANSWER && from_usb)
+        usb_link_write(answer, sizeof answer);
 }
 
 /* Handles one message, or else reads what has arrived of the next. */
@@ -56,9 +56,7 @@ static void serve(struct link *link, bool from_usb)
     }
     size_t size;
     uint8_t *room = hub75_rp2040_reader_room(reader, &size);
-    size = !from_usb             ? spi_link_read(room, size)
-           : tud_cdc_available() ? tud_cdc_read(room, size)
-                                 : 0;
+    size = from_usb ? usb_link_read(room, size) : spi_link_read(room, size);
     reader->filled += size;
     if (size)
         link->heard_at_us = time_us_32();
@@ -78,18 +76,17 @@ static void darken_after_silence(void)
 
 int main(void)
 {
+    memset(&receiver, 0, sizeof receiver);
     hub75_rp2040_receiver_init(&receiver, HUB75_WIRING, (uintptr_t)&receiver);
     receiver.status.restarted = watchdog_enable_caused_reboot();
     watchdog_enable(WATCHDOG_MS, true);
     scan_init();
     update_answer();
     spi_link_init();
-    tud_init(0);
+    usb_link_init();
     while (true) {
         watchdog_update();
         scan_keep_alive();
-        if (tud_task_event_ready())
-            tud_task();
         serve(&usb, true);
         serve(&spi, false);
         darken_after_silence();

@@ -24,7 +24,8 @@ static hub75_rp2040_replay *volatile current; /* NULL while the wall is dark */
 static volatile bool repeats, list_ended;
 static volatile uint32_t alive_at_us;
 
-/* A reset leaves OE pulled low. This runs before the wait for the crystal. */
+/* A reset leaves OE pulled low. This runs before the wait for the crystal, and after the RP2350's
+ * GPIO coprocessor is switched on. */
 static void raise_oe_early(void)
 {
     gpio_put(WIRING->oe, true);
@@ -32,7 +33,7 @@ static void raise_oe_early(void)
     gpio_set_function(WIRING->oe, GPIO_FUNC_SIO);
     gpio_pull_up(WIRING->oe);
 }
-PICO_RUNTIME_INIT_FUNC_HW(raise_oe_early, "00110");
+PICO_RUNTIME_INIT_FUNC_HW(raise_oe_early, "00250");
 
 static inline void start_lists(const hub75_rp2040_replay *replay, hub75_rp2040_place place)
 {

@@ -6,5 +6,6 @@
 #define CFG_TUD_CDC 1
 /* A transfer of several packets would wait for more whenever a message ended on a full packet. */
 #define CFG_TUD_CDC_EP_BUFSIZE 64
-#define CFG_TUD_CDC_RX_BUFSIZE 256
-#define CFG_TUD_CDC_TX_BUFSIZE 128
+/* This takes what arrives while the longest message is handled. */
+#define CFG_TUD_CDC_RX_BUFSIZE 2048
+#define CFG_TUD_CDC_TX_BUFSIZE 64

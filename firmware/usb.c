@@ -1,63 +1,60 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The USB descriptors: one serial port, whose serial number tells boards apart. */
-#include "backend/rp2040/chip/usbname.h"
+/* The USB link. TinyUSB's task runs in an interrupt of the lowest priority, so that packets go on
+ * arriving while the main loop expands a message. */
+#include "usb.h"
 
-#include <pico/unique_id.h>
+#include <hardware/irq.h>
 #include <tusb.h>
 
-#define CONFIGURATION_BYTES (TUD_CONFIG_DESC_LEN + TUD_CDC_DESC_LEN)
-#define LONGEST_STRING 31
+static uint task_irq;
 
-enum {
-    STRING_LANGUAGES,
-    STRING_MAKER,
-    STRING_PRODUCT,
-    STRING_SERIAL,
-};
-
-const uint8_t *tud_descriptor_device_cb(void)
+void tud_event_hook_cb(uint8_t rhport, uint32_t eventid, bool in_isr)
 {
-    static const tusb_desc_device_t device = {
-        .bLength = sizeof device,
-        .bDescriptorType = TUSB_DESC_DEVICE,
-        .bcdUSB = 0x0200,
-        .bDeviceClass = TUSB_CLASS_MISC,
-        .bDeviceSubClass = MISC_SUBCLASS_COMMON,
-        .bDeviceProtocol = MISC_PROTOCOL_IAD,
-        .bMaxPacketSize0 = CFG_TUD_ENDPOINT0_SIZE,
-        .idVendor = HUB75_RP2040_USB_VENDOR,
-        .idProduct = PICO_RP2040 ? HUB75_RP2040_USB_SERIAL : HUB75_RP2350_USB_SERIAL,
-        .bcdDevice = 0x0100,
-        .iManufacturer = STRING_MAKER,
-        .iProduct = STRING_PRODUCT,
-        .iSerialNumber = STRING_SERIAL,
-        .bNumConfigurations = 1,
-    };
-    return (const uint8_t *)&device;
+    irq_set_pending(task_irq);
 }
 
-const uint8_t *tud_descriptor_configuration_cb(uint8_t index)
+static void run_task(void)
 {
-    static const uint8_t configuration[CONFIGURATION_BYTES] = {
-        TUD_CONFIG_DESCRIPTOR(1, 2, 0, CONFIGURATION_BYTES, 0, 250),
-        TUD_CDC_DESCRIPTOR(0, 0, 0x81, 8, 0x02, 0x82, 64),
-    };
-    return configuration;
+    tud_task();
 }
 
-const uint16_t *tud_descriptor_string_cb(uint8_t index, uint16_t language)
+/* The task must not interrupt another call into TinyUSB. */
+static void hold_task(void)
 {
-    static uint16_t descriptor[1 + LONGEST_STRING];
-    char serial[2 * PICO_UNIQUE_BOARD_ID_SIZE_BYTES + 1];
-    pico_get_unique_board_id_string(serial, sizeof serial);
-    const char *const strings[] = {"", HUB75_RP2040_USB_MAKER, HUB75_RP2040_USB_PRODUCT, serial};
-    if (index > STRING_SERIAL)
-        return NULL;
-    int length = 0;
-    for (const char *letter = strings[index]; *letter && length < LONGEST_STRING; letter++)
-        descriptor[++length] = (uint16_t)*letter;
-    if (index == STRING_LANGUAGES)
-        descriptor[++length] = 0x0409; /* English */
-    descriptor[0] = (uint16_t)(TUSB_DESC_STRING << 8 | (2 * length + 2));
-    return descriptor;
+    irq_set_enabled(task_irq, false);
+}
+
+/* Enabling an interrupt forgets that it was pending. */
+static void release_task(void)
+{
+    irq_set_enabled(task_irq, true);
+    if (tud_task_event_ready())
+        irq_set_pending(task_irq);
+}
+
+void usb_link_init(void)
+{
+    task_irq = (uint)user_irq_claim_unused(true);
+    irq_set_exclusive_handler(task_irq, run_task);
+    irq_set_priority(task_irq, PICO_LOWEST_IRQ_PRIORITY);
+    tud_init(0);
+    release_task();
+}
+
+size_t usb_link_read(uint8_t *bytes, size_t size)
+{
+    if (!tud_cdc_available())
+        return 0;
+    hold_task();
+    const size_t count = tud_cdc_read(bytes, size);
+    release_task();
+    return count;
+}
+
+void usb_link_write(const void *bytes, size_t size)
+{
+    hold_task();
+    tud_cdc_write(bytes, size);
+    tud_cdc_write_flush();
+    release_task();
 }

@@ -303,7 +303,8 @@ def frames_from_sink(folder, pictures, count, **wall):
 
 
 def status_of(board):
-    """(restarted, shown, discarded), as read over SPI."""
+    """(restarted, shown, discarded), as read over SPI. An answer is as old as the last transfer."""
+    board.spi(message(QUERY))
     answer = board.spi(message(QUERY, bytes(16)), 4000000)
     assert answer == message(STATUS, answer[12:28])
     return struct.unpack("<x?xxI4xI", answer[12:28])

@@ -79,8 +79,8 @@ static void check_period(hub75_exposure *exposure, int trial)
     const float *levels = hub75_exposure_develop(
         exposure, (double)hub75_schedule_ns(schedule, schedule->unit) * host.wall->addresses);
     for (int i = 0; i < 3 * host.wall->width * host.wall->height; i++) {
-        const double wanted =
-            hub75_srgb_to_light(host.codes[i / 3][i % 3] / 255.0) * schedule->white;
+        const uint8_t code = host.codes[i / 3][i % 3];
+        const double wanted = hub75_srgb_to_light(code / 255.0) * schedule->white;
         CHECK(fabs(levels[i] - wanted) < 0.502, "trial %d: LED %d has level %g, not %g", trial, i,
               levels[i], wanted);
     }

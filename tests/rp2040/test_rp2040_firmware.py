@@ -37,7 +37,7 @@ def lit(tmp_path):
     period = predicted_period_ns(**SMALL)
     with Board(True) as board:
         def look():
-            board("run", MS // 2)
+            board("run", MS)
             seen = board.look(period, **SMALL)
             return seen and which(seen, pictures, SMALL["bit_depth"])
         send(board, frames[0])
@@ -61,6 +61,7 @@ def test_the_wall_goes_dark_when_the_host_falls_silent(lit):
     board("skip", 900 * MS)
     assert look() == first
     send(board, frames[0][-1:])
+    board("run", MS)
     board("skip", 900 * MS)
     assert look() == first
     board("skip", 150 * MS)
@@ -82,7 +83,7 @@ def test_nothing_is_lit_through_a_hang_and_the_watchdogs_reset(tmp_path, lit):
         board("boot")
     (fell, low), (rose, high) = changes_of(path, 13)[-2:]
     assert (low, high) == (0, 1) and rose - fell > 100000, "the reset lets go of OE"
-    assert scope(path, "--period", "1ms", gpio_mapping="interstate75",
+    assert scope(path, "--period", MS, gpio_mapping="interstate75",
                  **SMALL).figures["longest-pulse-ns"] < 50000, "but only black is latched"
     assert look() is None and status_of(board)[0]
     send(board, frames[1])
@@ -99,10 +100,27 @@ def test_a_frame_takes_over_whole_and_only_at_its_show(tmp_path, lit):
         assert kind_of(frames[2][-1][0]) == SHOW
         board("run", 2 * MS)
     assert look() not in (None, first)
-    seen = scope(tmp_path / "pins.vcd", "--period", "1ms", gpio_mapping="interstate75", **SMALL)
+    seen = scope(tmp_path / "pins.vcd", "--period", MS, gpio_mapping="interstate75", **SMALL)
     assert not any(seen.faults.values())
     oe = changes_of(tmp_path / "pins.vcd", 13)
     assert max(b[0] - a[0] for a, b in zip(oe, oe[1:]) if a[1]) < 30000, "a flip leaves no gap"
+
+
+def test_the_schedule_and_the_wall_may_change_between_frames(tmp_path, lit):
+    board, frames, look = lit
+    first = look()
+    pictures = random_pictures(1, 80, 16)
+    wall = dict(rows=16, cols=80, bit_depth=7, panel_type="FM6126A", pixel_clock=6000000)
+    for brightness in (100, 40):
+        send(board, frames_from_sink(tmp_path, pictures, 1, brightness=brightness, **wall)[0])
+        board("run", 2 * MS)
+        seen = board.look(predicted_period_ns(**wall), **wall)
+        if brightness == 100:
+            which(seen, pictures, wall["bit_depth"])
+            full = seen.light.mean()
+    assert seen.light.mean() == pytest.approx(0.4 * full, rel=0.02)
+    send(board, frames[0])
+    assert look() == first
 
 
 def test_spi_ignores_other_chips_and_stray_clocks(lit):
@@ -134,14 +152,15 @@ def test_the_firmware_keeps_up_with_frames_back_to_back_at_20_mhz(tmp_path, widt
     pictures = random_pictures(5, width, 64, colours)
     frames = frames_from_sink(tmp_path, pictures, 3, spi_clock=20000000, **wall)
     with Board(True) as board:
-        for frame in frames:
-            send(board, frame)
-        board("run", 10 * MS)
-        status_of(board)
+        with board.recording(tmp_path / "all.vcd"):
+            for frame in frames:
+                send(board, frame)
+            board("run", 10 * MS)
         assert status_of(board)[1:] == (frame_of(frames[-1][0][0]), 0)
         seen = board.look(predicted_period_ns(**wall), **wall)
     which(seen, pictures, wall["bit_depth"])
-    assert not any(seen.faults.values())
+    assert not scope(tmp_path / "all.vcd", "--period", 10 * MS, gpio_mapping="interstate75",
+                     **wall).faults
     assert 1e9 / seen.figures["period-hz"] == pytest.approx(predicted_period_ns(**wall), rel=0.005)
 
 

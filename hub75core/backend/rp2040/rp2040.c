@@ -7,6 +7,9 @@
 
 #include <stdlib.h>
 
+/* A frame takes 15 to 30 ms on a link that keeps up with video, and then half a period. */
+#define TYPICAL_DELAY_NS 30000000
+
 /* It has a sender, or a capture for each port. */
 typedef struct output {
     hub75_rp2040_plan plan;
@@ -97,6 +100,7 @@ static bool rp2040_poll(void *opaque, hub75_output_stats *stats, hub75_error *er
 const hub75_backend hub75_backend_rp2040 = {
     .name = "rp2040",
     .coprocessor_pinmap = "interstate75",
+    .delay_ns = TYPICAL_DELAY_NS,
     .plan = hub75_rp2040_predict,
     .open = rp2040_open,
     .show = rp2040_show,

@@ -20,6 +20,7 @@ typedef struct board {
     hub75_rp2040_link link;
     hub75_rp2040_packet *sending;
     bool answers; /* it answered the last query */
+    bool known;   /* it has answered since the device was opened */
     int64_t asked_at;
     /* Under the lock. */
     hub75_rp2040_packet *waiting;
@@ -78,14 +79,15 @@ static void meet(hub75_rp2040_sender *sender, bool for_new_round)
 }
 
 /* A board that has fallen silent is not waited for, so that it cannot hold the others up. */
-static void ask(board *self)
+static void ask(board *self, int timeout_ms)
 {
     hub75_rp2040_sender *sender = self->sender;
     const bool answered_before = self->answers;
     hub75_error error;
     const hub75_rp2040_answer answer =
-        hub75_rp2040_link_ask(&self->link, self->answers ? ANSWER_MS : 0, &error);
+        hub75_rp2040_link_ask(&self->link, self->answers ? timeout_ms : 0, &error);
     self->answers = answer == HUB75_RP2040_ANSWERED;
+    self->known = self->known || self->answers;
     self->asked_at = hub75_now_ns();
     pthread_mutex_lock(&sender->lock);
     self->lost = !self->answers && (self->lost || answered_before);
@@ -110,9 +112,11 @@ static bool deliver(board *self, bool fresh)
     hub75_rp2040_link *link = &self->link;
     const hub75_rp2040_packet *packet = self->sending;
     if (!fresh || hub75_now_ns() - self->asked_at > IDLE_ROUND_NS) {
-        if (link->fd < 0)
+        if (link->fd < 0) {
+            self->known = false;
             hub75_rp2040_link_open(link, NULL);
-        ask(self);
+        }
+        ask(self, ANSWER_MS);
     }
     /* Whatever is on a serial port gets nothing but queries until it answers as our firmware. */
     if (!packet->count || (!self->answers && !link->device->spi))
@@ -125,18 +129,20 @@ static bool deliver(board *self, bool fresh)
         sent = send_part(self, i);
     /* A serial port buffers much. The answer shows that the frame has really arrived. */
     if (!link->device->spi)
-        ask(self);
+        ask(self, sent ? ANSWER_MS : 0);
     return sent;
 }
 
 static void darken(board *self)
 {
+    if (!self->known && !self->link.device->spi)
+        return;
     uint32_t words[HUB75_RP2040_FRAMING_BYTES / 4];
     const size_t size =
         hub75_rp2040_seal(words, (hub75_rp2040_header){.type = HUB75_RP2040_DARKEN});
     if (hub75_rp2040_link_send(&self->link, words, size, DARKEN_PAUSE_US) &&
         !self->link.device->spi)
-        ask(self);
+        ask(self, ANSWER_MS);
 }
 
 static void *serve_board(void *user)
@@ -164,7 +170,7 @@ static bool connect_board(board *self, const hub75_rp2040_plan *plan, const hub7
     hub75_error finding;
     if (!hub75_rp2040_link_connect(&self->link, &finding))
         return hub75_fail(error, finding.code, "%s", finding.message);
-    self->answers = finding.code == HUB75_OK;
+    self->answers = self->known = finding.code == HUB75_OK;
     self->asked_at = hub75_now_ns();
     self->discarded = self->reported_discarded = self->link.status.discarded;
     if (!self->answers)

@@ -39,7 +39,10 @@ function reset() {
     Object.assign(chip.watchdog, { reason: old.reason, scratchData: old.scratchData });
   bitten = false;
   chip.drive(wiring.select, true);
-  chip.mcu.usbCtrl.readDelayMicroseconds = USB_PACKET_US;
+  // A packet that starts before the endpoint is ready again is refused, and sent in the next slot.
+  const { usbCtrl } = chip.mcu, deliver = usbCtrl.endpointReadDone.bind(usbCtrl);
+  usbCtrl.endpointReadDone = (endpoint, bytes) =>
+    deliver(endpoint, bytes, 2 * USB_PACKET_US - now / 1000 % USB_PACKET_US);
   chip.serial.onSerialData = (bytes) => received.push(...bytes);
 }
 

@@ -77,7 +77,10 @@ export class Chip {
     mcu.core.SP = BOOT_STAGE;
     mcu.core.LR = 0;
     this.watchdog = mcu.peripherals[0x40058];
-    this.watchdog.onWatchdogTrigger = onReset;
+    this.watchdog.onWatchdogTrigger = () => {
+      this.watchdog.timer.enable = false;
+      onReset();
+    };
     for (const pio of mcu.pio) {
       pio.run = () => {};
       pio.machines.forEach(mendMachine);

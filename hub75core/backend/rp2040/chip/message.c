@@ -12,6 +12,10 @@ _Static_assert(HUB75_RP2040_FRAMING_BYTES + sizeof(hub75_rp2040_status) ==
                    sizeof(uint32_t[HUB75_RP2040_STATUS_WORDS]),
                "a status fills a joined FIFO");
 
+#ifdef HUB75_FIRMWARE
+/* The frames leave no room in the main memory, so this lies below the stack. */
+__attribute__((section(".scratch_y.hub75")))
+#endif
 static uint32_t crc_table[256];
 
 /* The table is made at start-up, so that it lies in the chip's RAM and no two threads make it. */
