@@ -22,6 +22,8 @@ target_link_libraries(hub75 pico_runtime pico_unique_id hardware_dma hardware_pi
 target_compile_definitions(hub75 PRIVATE HUB75_FIRMWARE HUB75_WIRING=${HUB75_WIRING}
   PICO_HEAP_SIZE=0 PICO_STACK_SIZE=3072 PICO_CORE1_STACK_SIZE=0
   PICO_TIME_DEFAULT_ALARM_POOL_DISABLED=1
+  # OE is raised at start-up, before the RP2350's GPIO coprocessor is switched on.
+  PICO_USE_GPIO_COPROCESSOR=0
   # The RP2350 would start at 150 MHz.
   SYS_CLK_HZ=125000000 PLL_SYS_VCO_FREQ_HZ=1500000000 PLL_SYS_POSTDIV1=6 PLL_SYS_POSTDIV2=2)
 

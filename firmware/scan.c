@@ -24,8 +24,7 @@ static hub75_rp2040_replay *volatile current; /* NULL while the wall is dark */
 static volatile bool repeats, list_ended;
 static volatile uint32_t alive_at_us;
 
-/* A reset leaves OE pulled low. This runs before the wait for the crystal, and after the RP2350's
- * GPIO coprocessor is switched on. */
+/* A reset leaves OE pulled low. This runs before the wait for the crystal. */
 static void raise_oe_early(void)
 {
     gpio_put(WIRING->oe, true);

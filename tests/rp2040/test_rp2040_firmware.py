@@ -3,6 +3,7 @@
 import re
 import struct
 
+import numpy as np
 import pytest
 
 from rp2040.boards import (PIXELS, QUERY, SHOW, Board, firmware, frame_of, frames_from_sink,
@@ -13,6 +14,7 @@ from support.pins import scope
 pytestmark = pytest.mark.slow
 SMALL = dict(rows=8, cols=32, bit_depth=5)
 MS = 1000000
+RP2350_FAMILY = 0xE48BFF59
 
 
 def send(board, frame):
@@ -164,10 +166,13 @@ def test_the_firmware_keeps_up_with_frames_back_to_back_at_20_mhz(tmp_path, widt
     assert 1e9 / seen.figures["period-hz"] == pytest.approx(predicted_period_ns(**wall), rel=0.005)
 
 
-def test_the_rp2350_variant_builds():
-    families = {struct.unpack_from("<I", block, 28)[0]
-                for block in re.findall(b"(?s).{512}", firmware("rp2350").read_bytes())}
-    assert 0xE48BFF59 in families
+def test_the_rp2350_variant_builds_and_leaves_the_gpio_coprocessor_alone():
+    """The firmware raises OE before the SDK switches that coprocessor on, which would fault."""
+    blocks = [block for block in re.findall(b"(?s).{512}", firmware("rp2350").read_bytes())
+              if struct.unpack_from("<I", block, 28)[0] == RP2350_FAMILY]
+    halves = np.frombuffer(b"".join(block[32:288] for block in blocks), "<u2")
+    mcrr_to_p0 = (halves[:-1] & 0xFFF0 == 0xEC40) & (halves[1:] & 0x0F00 == 0)
+    assert blocks and not mcrr_to_p0.any()
 
 
 def test_fuzzing_the_parser_finds_nothing(tmp_path):
