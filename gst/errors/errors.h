@@ -13,9 +13,10 @@ gboolean gst_hub75_set_core_error (GError **error, const hub75_error *cause);
 gboolean gst_hub75_set_settings_error (GError **error, const gchar *format, ...)
     G_GNUC_PRINTF (2, 3);
 
-/* These post `cause`, a pointer to a GError or a hub75_error, which stays the caller's. The rest is
- * a printf format for the debug text: what was being done, and with which values. The message has
- * the caller's file, line and function, so use them where the failure is found. Hold no lock. */
+/* These post `cause`, a pointer to a GError or a hub75_error, which stays the caller's. The
+ * remaining arguments are a printf format and its values for the debug text: what was being done,
+ * and with which values. The message has the caller's file, line and function, so use them where
+ * the failure is found. Hold no lock. */
 #define GST_HUB75_POST_ERROR(element, cause, ...)                                                  \
   gst_element_post_message (                                                                       \
       GST_ELEMENT (element), GST_HUB75_MESSAGE (element, GST_MESSAGE_ERROR, cause, __VA_ARGS__))
@@ -32,7 +33,7 @@ gboolean gst_hub75_set_settings_error (GError **error, const gchar *format, ...)
           cause),                                                                                  \
       __FILE__, GST_FUNCTION, __LINE__, __VA_ARGS__)
 
-/* For the macros above. gst_hub75_message_new() takes `error`. */
+/* These serve the macros above. gst_hub75_message_new() takes ownership of `error`. */
 GError *gst_hub75_error_from_core (const hub75_error *cause);
 GError *gst_hub75_error_from_glib (const GError *cause);
 GstMessage *gst_hub75_message_new (GstElement *element, GstMessageType type, GError *error,

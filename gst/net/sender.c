@@ -16,7 +16,7 @@
 #define LEAST_SPREAD_NS (4 * (gint64) GST_MSECOND)
 #define MOST_SPREAD_NS (25 * (gint64) GST_MSECOND)
 #define TYPICAL_SPREAD_NS (8 * (gint64) GST_MSECOND)
-#define SEND_PATIENCE_US 20000
+#define SEND_TIMEOUT_US 20000
 #define QUIET_BEFORE_WARNING_NS (10 * (gint64) GST_SECOND)
 #define MULTICAST_HOPS 16
 
@@ -124,7 +124,7 @@ send_burst (GstHub75Sender *self, gint count, GError **error)
   }
   for (gint done = 0; done < count;) {
     const gint sent = g_datagram_based_send_messages (G_DATAGRAM_BASED (self->socket),
-        messages + done, (guint) (count - done), 0, SEND_PATIENCE_US, NULL, error);
+        messages + done, (guint) (count - done), 0, SEND_TIMEOUT_US, NULL, error);
     if (sent < 0)
       return FALSE;
     done += sent;

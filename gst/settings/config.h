@@ -8,7 +8,7 @@
 #define GST_HUB75_CONFIG_VERSION 1
 #define GST_HUB75_CONFIG_MAX_BYTES ((gsize) 1 << 20)
 
-/* Zeroed, it is an empty file. */
+/* A zeroed struct stands for an empty file. */
 typedef struct {
   gchar *path;
   GstHub75Settings settings;
@@ -20,7 +20,7 @@ typedef struct {
  * one. Errors give file and line. */
 gboolean gst_hub75_config_load (GstHub75Config *config, const gchar *property, GError **error);
 
-/* `path` is for errors, and relative names start from its folder. */
+/* Parses `text`. `path` appears in errors, and relative file names are resolved from its folder. */
 gboolean gst_hub75_config_parse (
     GstHub75Config *config, const gchar *text, const gchar *path, GError **error);
 

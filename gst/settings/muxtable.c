@@ -19,7 +19,9 @@ typedef struct {
   GArray *entries;
   gint field_of_column[4];
   gboolean has_heading;
-  GError *not_a_heading; /* about the first line of words, which is a title if a heading follows */
+  /* The error for the first line of words. It is dropped if a heading follows, since that line was
+   * then a title. */
+  GError *not_a_heading;
 } Parser;
 
 /* Cuts `line` up in place. Spreadsheets separate fields with commas, semicolons or tabs, and may

@@ -7,7 +7,7 @@
 /* The flags of rpi-rgb-led-matrix that have no property of the same name; ended by a NULL name. */
 typedef struct {
   const gchar *name;
-  gint setting;       /* that takes its value, or -1 */
+  gint setting;       /* the setting that takes its value, or -1 */
   const gchar *blurb; /* what it does here */
 } GstHub75CompatFlag;
 
@@ -16,7 +16,7 @@ extern const GstHub75CompatFlag gst_hub75_compat_flags[];
 /* A flag without effect is accepted with a warning, and is deprecated. */
 gboolean gst_hub75_compat_flag_has_effect (const GstHub75CompatFlag *flag);
 
-/* Lower case, dashes for underscores, and no --led- in front. */
+/* Returns `key` in lower case, with dashes for underscores and without --led- in front. */
 gchar *gst_hub75_plain_key (const gchar *key);
 
 /* Takes a property or a compatibility flag, in any case. A NULL `value` switches a flag on, or off
@@ -25,7 +25,7 @@ gchar *gst_hub75_plain_key (const gchar *key);
 gboolean gst_hub75_settings_parse (
     GstHub75Settings *settings, const gchar *key, const gchar *value, GError **error);
 
-/* The same for KEY=VALUE or KEY. */
+/* Like gst_hub75_settings_parse(), for one word of the form KEY=VALUE or KEY. */
 gboolean gst_hub75_settings_parse_word (
     GstHub75Settings *settings, const gchar *word, GError **error);
 
@@ -34,7 +34,8 @@ gboolean gst_hub75_settings_parse_word (
 gboolean gst_hub75_parse_value (
     GParamSpec *spec, const gchar *key, const gchar *text, GValue *value, GError **error);
 
-/* A number from `least` to `most`, with a point or a comma. `key` is for the error. */
+/* Parses a number from `least` to `most`, with a decimal point or comma. `key` appears in the
+ * error. */
 gboolean gst_hub75_parse_number (const gchar *key, const gchar *text, gdouble least, gdouble most,
     gboolean whole, gdouble *number, GError **error);
 

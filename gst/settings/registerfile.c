@@ -223,7 +223,7 @@ parse_list_part (Parser *parser, gchar *part, gboolean is_label, GError **error)
 static gboolean
 parse_list_line (Parser *parser, gchar *line, GError **error)
 {
-  /* The fence of a forum post may surround a pasted list. */
+  /* A list that was pasted from a forum may still have its Markdown code fence. */
   if (g_str_has_prefix (g_strchug (line), "```"))
     return TRUE;
   for (gchar mark = ' '; mark;) {

@@ -217,7 +217,8 @@ gst_hub75_settings_merge (GstHub75Settings *settings, const GstHub75Settings *fr
       gst_hub75_settings_set (settings, i, &from->values[i]);
   for (guint i = 0; from->notes && i < from->notes->len; i++)
     gst_hub75_settings_add_note (settings, from->notes->pdata[i]);
-  /* swap-green-blue applies to the rgb-sequence from the same place, so a new sequence ends it. */
+  /* swap-green-blue applies to the rgb-sequence from the same place, so a new sequence cancels the
+   * swap. */
   if (from->swap_green_blue || gst_hub75_settings_has (from, SETTING_RGB_SEQUENCE))
     settings->swap_green_blue = from->swap_green_blue;
 }

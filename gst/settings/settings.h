@@ -82,7 +82,7 @@ gboolean gst_hub75_setting_is_live (GstHub75Setting setting);
 void gst_hub75_settings_clear (GstHub75Settings *settings);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstHub75Settings, gst_hub75_settings_clear)
 
-/* A NULL string unsets; an empty one overrides the config file with the default. */
+/* A NULL string unsets the setting. An empty string overrides the config file with the default. */
 void gst_hub75_settings_set (
     GstHub75Settings *settings, GstHub75Setting setting, const GValue *value);
 void gst_hub75_settings_set_int (GstHub75Settings *settings, GstHub75Setting setting, gint value);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From settings and the config file to a wall and what its back end is to do. */
+/* Turns settings and the config file into a wall and the parameters for its back end. */
 #include "settings/setup.h"
 
 #include "errors/errors.h"
@@ -28,7 +28,8 @@ choose_pinmap (const GstHub75Settings *settings, const GstHub75Config *config,
   return TRUE;
 }
 
-/* Plain chips have no use for the file, and a config file may still name one. */
+/* Loads panel-registers. With plain chips this only adds a note, since a config file may name a
+ * register file that they do not need. */
 static gboolean
 load_registers (GstHub75Settings *settings, hub75_spwm_registers *registers,
     hub75_wall_params *params, GError **error)
@@ -103,7 +104,7 @@ make_wall (GstHub75Settings *settings, const GstHub75Config *config,
   return wall;
 }
 
-/* Returns its pin map, if the back end has a wall of its own. */
+/* Applies the back end's default wall, if it has one. Returns its default pin map, or NULL. */
 static const hub75_pinmap *
 apply_default_wall (GstHub75Settings *settings)
 {
@@ -124,7 +125,8 @@ apply_default_wall (GstHub75Settings *settings)
   return defaults->pinmap;
 }
 
-/* The property takes any text, as it always has. What is neither yes nor no counts as auto. */
+/* The property has always taken any text, so a value that is neither true nor false counts as
+ * auto. */
 static hub75_hardware_pulse
 read_hardware_pulse (GstHub75Settings *settings)
 {

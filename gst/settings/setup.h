@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From settings and the config file to a wall and what its back end is to do. */
+/* Turns settings and the config file into a wall and the parameters for its back end. */
 #pragma once
 
 #include "backend/backend.h"
@@ -17,7 +17,7 @@ GstHub75Setup *gst_hub75_setup_new (const GstHub75Settings *given, GError **erro
 void gst_hub75_setup_free (GstHub75Setup *setup);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHub75Setup, gst_hub75_setup_free)
 
-/* The same from a command line's NULL-ended PROPERTY=VALUE words. */
+/* Like gst_hub75_setup_new(), from a command line's NULL-terminated PROPERTY=VALUE words. */
 GstHub75Setup *gst_hub75_setup_from_words (gchar **words, GError **error);
 
 const hub75_backend *gst_hub75_setup_backend (const GstHub75Setup *setup, GError **error);

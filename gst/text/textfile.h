@@ -9,5 +9,5 @@
  * file, if it is not a regular file, is larger than `max_bytes` or is not text. */
 gchar *gst_hub75_read_text (const gchar *path, gsize max_bytes, GError **error);
 
-/* The same for bytes in memory; NULL if they are not text. */
+/* Decodes bytes in memory as gst_hub75_read_text() does. Returns NULL if they are not text. */
 gchar *gst_hub75_decode_text (const guint8 *bytes, gsize length);

@@ -51,7 +51,7 @@ gst_hub75_nearest_name (const gchar *word, const gchar *const *names)
   const gchar *nearest = NULL;
   guint least = G_MAXUINT;
   for (; *names; names++) {
-    /* A name that holds the whole word is nearer than its length suggests. */
+    /* A name that contains the whole word counts as near, however much longer it is. */
     guint distance = strlen (word) > 3 && strstr (*names, word) ? 2 : edit_distance (word, *names);
     if (distance < least) {
       least = distance;

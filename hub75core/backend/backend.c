@@ -26,8 +26,8 @@ static const hub75_backend *for_wall(const hub75_backend *backend, const hub75_w
     return wall->protocol == HUB75_PANEL_SPWM ? backend->for_spwm : backend;
 }
 
-/* Hardware times dpi's light, so no interrupt can be seen in it. A device or a wish for the PWM
- * block that the user gave is meant for the GPIO back ends. */
+/* dpi is preferred because hardware times its light, so interrupts cause no flicker. A user who
+ * sets `device` or asks for the PWM block means one of the GPIO back ends. */
 static bool prefers_dpi(const hub75_output_params *params)
 {
     const hub75_backend *dpi = hub75_backend_named("dpi");

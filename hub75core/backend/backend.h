@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A way to the pins. */
+/* The interface of a back end, which gets frames onto the pins. */
 #pragma once
 
 #include "board/board.h"
@@ -25,14 +25,14 @@ typedef struct hub75_output_params {
     const hub75_wall *wall;
     hub75_board board;
     const char *device;  /* NULL: the back end's default */
-    const char *capture; /* unless NULL, write this file and touch no hardware */
+    const char *capture; /* if not NULL, write this file and touch no hardware */
     int pixel_clock_hz;  /* upper limit; 0: the back end's own choice */
     int row_blank_ns;
     hub75_limits limits;
     hub75_link_format link_format;
     int spi_clock_hz;  /* 0: the back end's own choice */
     int cpu, priority; /* of a scan-out thread; -1: choose */
-    hub75_log log;     /* only for the threads that call the functions below */
+    hub75_log log;     /* may be used only on the threads that call the back end's functions */
     hub75_hardware_pulse hardware_pulse;
 } hub75_output_params;
 
@@ -56,7 +56,7 @@ static inline void hub75_scene_encode(const hub75_scene *scene, hub75_frame *fra
 /* Delays are counted by size: under 10 us, under 100 us, under 1 ms, under 10 ms, and longer. */
 #define HUB75_STALL_CLASSES 5
 
-/* What a back end found its way to the pins to do. A figure that it does not measure is 0. */
+/* The speed that a back end measured on its pins. A figure that it does not measure is 0. */
 typedef struct hub75_bus_speed {
     double store_ns, column_store_ns; /* one store in the idle loop, and in the column loop */
     double bytes_per_second;          /* of DMA */
@@ -89,23 +89,25 @@ typedef struct hub75_findings {
 /* Calls for one output never overlap, but may come from different threads. */
 typedef struct hub75_backend {
     const char *name;
-    /* What drives S-PWM panels under this name, which may be the back end itself; NULL if none. */
+    /* The back end that drives S-PWM panels under this name. It may be this one, or NULL for
+     * none. */
     const struct hub75_backend *for_spwm;
-    /* Unless NULL, the one wall that it is built for, and a rate that is not held against it: its
-     * rows, cols, chain, parallel and pinmap replace the defaults. */
+    /* If this is not NULL, the back end is built for this one wall, whose rows, cols, chain,
+     * parallel and pinmap replace the defaults. Its refresh rate is then not reported as a
+     * problem. */
     const hub75_wall_params *default_wall;
-    /* Unless NULL, other chips drive the pins, and this names their default pin map. */
+    /* If this is not NULL, other chips drive the pins, and this names their default pin map. */
     const char *coprocessor_pinmap;
-    int64_t delay_ns;         /* unless 0: from show() to light, whatever the period */
+    int64_t delay_ns; /* a fixed delay from show() to light; 0 if it depends on the period */
     bool takes_whole_periods; /* a new picture waits for the end of the period */
     bool needs_realtime;      /* it has a scan-out thread */
-    bool spins;               /* which keeps a core busy, and times the pins itself */
+    bool spins;               /* that thread keeps a core busy, and times the pins itself */
 
-    /* Required. The schedule that open() is expected to give. Touches nothing. */
+    /* Required. Gives the schedule that open() is expected to give, and touches no hardware. */
     bool (*plan)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);
-    /* Required. Takes the pins, dark, and gives the schedule for full brightness. */
+    /* Required. Takes the pins with the panels dark, and gives the schedule for full brightness. */
     void *(*open)(const hub75_output_params *params, hub75_schedule *schedule, hub75_error *error);
-    /* Required. The picture stays until the next. Waits for a period or two at the most. */
+    /* Required. Shows the picture until the next call. Waits for a period or two at the most. */
     bool (*show)(void *output, const hub75_scene *scene, hub75_error *error);
     /* Called ten times a second or more. False if the output has stopped working. */
     bool (*poll)(void *output, hub75_output_stats *stats, hub75_error *error);
@@ -113,8 +115,8 @@ typedef struct hub75_backend {
     bool (*close)(void *output, hub75_error *error);
     /* Checks for hub75-doctor whatever open() needs. Changes nothing. */
     void (*examine)(const hub75_output_params *params, const hub75_findings *findings);
-    /* For a back end that "auto" prefers once it is set up: whether it is, and can drive this wall.
-     */
+    /* Only for a back end that "auto" prefers once it is set up. Returns whether it is set up and
+     * can drive this wall. */
     bool (*is_ready)(const hub75_output_params *params, hub75_error *why_not);
 } hub75_backend;
 

@@ -7,7 +7,7 @@ enum {
     HUB75_CPU_NEON = 1 << 1,
 };
 
-/* What the processor offers, less what the mask hides. Thread-safety: safe. */
+/* Returns the processor's flags, without those that the mask hides. Thread-safety: safe. */
 unsigned hub75_cpu_flags(void);
 
 /* Lets tests and benchmarks run the slower paths. Objects made earlier keep their choice. */

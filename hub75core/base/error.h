@@ -9,7 +9,7 @@ typedef enum hub75_error_code {
     HUB75_ERROR_SETTINGS,   /* what was asked for cannot be done */
     HUB75_ERROR_NOT_FOUND,  /* no such board, device or helper */
     HUB75_ERROR_PERMISSION, /* the device may not be opened */
-    HUB75_ERROR_BUSY,       /* somebody else has the device or a pin */
+    HUB75_ERROR_BUSY,       /* another program has the device or a pin */
     HUB75_ERROR_READ,       /* a file cannot be read or understood */
     HUB75_ERROR_WRITE,      /* a file cannot be written */
     HUB75_ERROR_NO_SPACE,   /* the disk is full */
@@ -22,7 +22,8 @@ typedef struct hub75_error {
     char message[768];
 } hub75_error;
 
-/* Fills `error`, which may be NULL. Always false, so that a caller can return it. */
+/* Fills `error`, which may be NULL. Always returns false, so that a caller can return the
+ * result. */
 bool hub75_fail(hub75_error *error, hub75_error_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 

@@ -17,7 +17,7 @@ const char *hub75_helper_path(const char *name, char path[PATH_MAX])
     Dl_info self;
     char program[PATH_MAX] = "";
     const char *file = dladdr(installed, &self) ? self.dli_fname : "";
-    /* For a program that was found on the PATH, that is only its name. */
+    /* For a program that was found on the PATH, dladdr() gives only its name and no folder. */
     if (!strchr(file, '/') && readlink("/proc/self/exe", program, sizeof program - 1) > 0)
         file = program;
     const char *slash = strrchr(file, '/');

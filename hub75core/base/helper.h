@@ -4,6 +4,6 @@
 
 #include <limits.h>
 
-/* The path of the helper `name`. A plugin, tool or test in the build tree takes the one that was
- * built with it, and any other the installed one. Returns `path`. */
+/* Writes the path of the helper program `name` to `path`, and returns it. Code that runs from the
+ * build tree gets the helper that was built with it; other code gets the installed helper. */
 const char *hub75_helper_path(const char *name, char path[PATH_MAX]);

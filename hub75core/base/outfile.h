@@ -29,14 +29,14 @@ typedef struct hub75_outfile {
     char name[256];
 } hub75_outfile;
 
-/* The next file that this thread opens, however deep in a back end, gets `backlog`. NULL undoes
- * that. */
+/* The next file that this thread opens, however deep in a back end, gets `backlog`. Passing NULL
+ * cancels the request. */
 void hub75_outfile_use_backlog(hub75_backlog *backlog);
 
 bool hub75_outfile_open(hub75_outfile *file, const char *path, hub75_error *error);
 void hub75_outfile_write(hub75_outfile *file, const void *bytes, size_t count);
 
-/* Both are false if any write has failed. Closing writes the backlog, and gives up once its reader
- * has taken nothing for two seconds. */
+/* Both return false if any write has failed. Closing writes the backlog, and gives up once its
+ * reader has taken nothing for two seconds. */
 bool hub75_outfile_check(const hub75_outfile *file, hub75_error *error);
 bool hub75_outfile_close(hub75_outfile *file, hub75_error *error);

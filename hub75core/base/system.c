@@ -62,7 +62,8 @@ int hub75_system_isolated_core(void)
     return core;
 }
 
-/* From 6.12 the old setting is still there, but only a starving task takes the core away. */
+/* From Linux 6.12, sched_rt_runtime_us still exists, but a real-time thread loses its core only
+ * when another task is starving. */
 static bool has_fair_server(void)
 {
     char release[64], *rest;

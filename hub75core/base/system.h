@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-/* `path` below the folder that HUB75_SYSROOT names, which lets tests stand in for a board.
+/* Prefixes `path` with the folder that HUB75_SYSROOT names, so that tests can imitate a board.
  * Returns `buffer`. */
 const char *hub75_system_path(const char *path, char buffer[PATH_MAX]);
 
@@ -25,7 +25,8 @@ int hub75_system_isolated_core(void);
 /* The share of each second for which the kernel stops a spinning real-time thread; 0 if none. */
 double hub75_system_throttled_share(void);
 
-/* The same for a thread on `core` (-1: any) while other tasks want every core. */
+/* The share of each second that a real-time thread on `core` (-1 for any) loses while other tasks
+ * want every core. */
 double hub75_system_claimed_share(int core);
 
 /* Whether the governor has the processor below its highest clock. */

@@ -51,7 +51,8 @@ static hub75_soc soc_from_revision(void)
     return soc_of_revision((unsigned long)code[1] << 16 | (unsigned long)code[2] << 8);
 }
 
-/* Containers hide the device tree, but Raspberry Pi's kernels end /proc/cpuinfo with the same. */
+/* Containers hide the device tree, but Raspberry Pi's kernels also give the model and revision at
+ * the end of /proc/cpuinfo. */
 static void detect_from_cpuinfo(hub75_board *board)
 {
     char text[4096];
@@ -70,7 +71,8 @@ hub75_board hub75_board_detect(void)
 {
     hub75_board board = {.soc = soc_from_compatible()};
     hub75_system_read("/proc/device-tree/model", board.model, sizeof board.model);
-    /* Other makers' boards have a revision too, in another code. */
+    /* Other makers' boards have a revision too, but encode it differently, so only a Pi's is
+     * read. */
     if (board.soc == HUB75_SOC_UNKNOWN ||
         (board.soc == HUB75_SOC_NONE && strstr(board.model, "Raspberry Pi")))
         board.soc = soc_from_revision();

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Who else has a pin. Register writes bypass the kernel, which would never tell us. */
+/* Finds pins that another driver is using. Register writes bypass the kernel, so it would never
+ * report the clash. */
 #include "base/system.h"
 #include "base/util.h"
 #include "board/gpio.h"
@@ -9,7 +10,7 @@
 #include <string.h>
 
 #define SPI_DATA_PIN 10
-/* The firmware may leave I2C0 on the two below, whether it is used or not. */
+/* The firmware may leave GPIO0 and GPIO1 switched to I2C0, whether it is used or not. */
 #define FIRST_FREE_PIN 2
 
 typedef struct peripheral {
@@ -22,7 +23,7 @@ typedef struct peripheral {
 static const peripheral spi = {
     "SPI", 7, 11, 1 << 0, 1 << HUB75_BCM_ALT0, "Set dtparam=spi=off in /boot/firmware/config.txt"};
 
-/* The first that fits. */
+/* The first entry that matches a pin and its function is the one reported. */
 static const peripheral *const peripherals[] = {
     &spi,
     &(const peripheral){"I2C", 2, 3, 1 << 3, 1 << HUB75_BCM_ALT0,
@@ -48,7 +49,8 @@ static hub75_pins one_wire_pins(void)
     char pattern[PATH_MAX];
     glob_t found;
     hub75_pins pins = 0;
-    /* The module alone holds no pin. It is only a hint, for when the tree is hidden. */
+    /* A loaded w1_gpio module does not prove that a pin is in use, so it serves only as a hint when
+     * the device tree is hidden. */
     if (!hub75_system_exists("/proc/device-tree/compatible"))
         return hub75_system_exists("/sys/module/w1_gpio") ? HUB75_PIN(4) : 0;
     if (glob(hub75_system_path("/proc/device-tree/onewire*/gpios", pattern), 0, NULL, &found) != 0)
@@ -64,7 +66,7 @@ static hub75_pins one_wire_pins(void)
     return pins;
 }
 
-/* Plain pins, and the functions that LED drivers leave behind when they end. */
+/* A pin is free if it is a plain GPIO, or has a function that LED drivers leave behind on exit. */
 static bool is_free(bool rp1, int pin, int function)
 {
     if (rp1)

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The guard's ways to leave panels holding black, whatever state their driver stopped in. */
+/* How the guard process sends black to the panels, whatever state their driver stopped in. */
 #include "board/darken.h"
 
 #include "spwm/sequence.h"
 
-/* Accesses to the GPIO block that make one half of a clock. That takes 200 ns on RP1, and on the
- * other chips a read is far slower than the 6 ns that SHORTEST_CLOCK_PS allows it. */
+/* The number of accesses to the GPIO block in each half of a clock. They take 200 ns in all on RP1.
+ * On the other chips, one read takes far longer than the 6 ns that SHORTEST_CLOCK_PS assumes. */
 #define ACCESSES_PER_EDGE 8
 #define SHORTEST_CLOCK_PS 100000
 
@@ -31,7 +31,8 @@ static void read_for_a_while(const hub75_gpio *gpio)
         (void)*hub75_gpio_register(gpio, HUB75_BCM_LEVEL);
 }
 
-/* Driving a pin reads its function back, which on RP1 is pause enough for any panel. */
+/* hub75_gpio_drive() reads each pin's function back. On RP1 that read is a long enough pause for
+ * any panel. */
 static void move(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels)
 {
     hub75_gpio_drive(gpio, pins, levels);
@@ -60,7 +61,8 @@ typedef struct uploader {
     hub75_pins levels;
 } uploader;
 
-/* An upload has too many clocks for move(), so this only stores. */
+/* An upload has too many clocks for the slow move(), so this writes the level registers
+ * directly. */
 static void set_levels(uploader *self, hub75_pins levels)
 {
     const hub75_gpio *gpio = self->gpio;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The guard's ways to leave panels holding black, whatever state their driver stopped in. */
+/* How the guard process sends black to the panels, whatever state their driver stopped in. */
 #pragma once
 
 #include "board/gpio.h"
@@ -19,5 +19,6 @@ typedef struct hub75_darkening {
 
 void hub75_darkening_init(hub75_darkening *darkening, const hub75_wall *wall);
 
-/* OE must be at rest. The other pins are taken from whatever has them, and end low. */
+/* Sends black. OE must be at its rest level. The other pins are taken from whichever peripheral has
+ * them, and are left low. */
 void hub75_darkening_run(const hub75_darkening *darkening, hub75_gpio *gpio);

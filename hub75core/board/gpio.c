@@ -48,7 +48,7 @@ static bool explain_open_failure(const char *path, hub75_error *error)
         path, name, name, group ? "" : " The device also needs the udev rule 60-gst-hub75.rules.");
 }
 
-static bool map_registers(hub75_gpio *gpio, const char *path, bool look_only, hub75_error *error)
+static bool map_registers(hub75_gpio *gpio, const char *path, bool read_only, hub75_error *error)
 {
     struct stat status;
     if (fstat(gpio->fd, &status) < 0 ||
@@ -56,13 +56,13 @@ static bool map_registers(hub75_gpio *gpio, const char *path, bool look_only, hu
           (S_ISREG(status.st_mode) && status.st_size == (off_t)gpio->bytes)))
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
                           "%s is not a GPIO device. Leave the device property unset.", path);
-    if (!look_only && flock(gpio->fd, LOCK_EX | LOCK_NB) < 0)
+    if (!read_only && flock(gpio->fd, LOCK_EX | LOCK_NB) < 0)
         return hub75_fail(error, HUB75_ERROR_BUSY,
                           "Another sink is driving the pins of %s. Stop it first, or combine the "
                           "pictures with compositor.",
                           path);
     void *mapped =
-        mmap(NULL, gpio->bytes, PROT_READ | (look_only ? 0 : PROT_WRITE), MAP_SHARED, gpio->fd, 0);
+        mmap(NULL, gpio->bytes, PROT_READ | (read_only ? 0 : PROT_WRITE), MAP_SHARED, gpio->fd, 0);
     if (mapped == MAP_FAILED)
         return hub75_fail(error, HUB75_ERROR_SYSTEM,
                           "Cannot map the registers of %s: %s. Leave the device and backend "
@@ -72,7 +72,7 @@ static bool map_registers(hub75_gpio *gpio, const char *path, bool look_only, hu
     return true;
 }
 
-bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_only,
+bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool read_only,
                      hub75_error *error)
 {
     char default_path[PATH_MAX];
@@ -82,7 +82,7 @@ bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_o
     gpio->fd = open(path, O_RDWR | O_SYNC | O_CLOEXEC | O_NOCTTY);
     if (gpio->fd < 0)
         return explain_open_failure(path, error);
-    if (map_registers(gpio, path, look_only, error))
+    if (map_registers(gpio, path, read_only, error))
         return true;
     close(gpio->fd);
     return false;
@@ -97,7 +97,8 @@ void hub75_gpio_close(hub75_gpio *gpio)
     gpio->registers = NULL;
 }
 
-/* Leaves a register that is right alone: some hold other people's pins too. */
+/* Skips the write if the register is already right, since some registers also control pins that
+ * other programs use. */
 static void modify(const hub75_gpio *gpio, size_t offset, uint32_t mask, uint32_t bits)
 {
     volatile uint32_t *word = hub75_gpio_register(gpio, offset);

@@ -21,7 +21,7 @@ enum {
     HUB75_RP1_BYTES = 0x30000,
 
     HUB75_BCM_FSEL = 0x00, /* + 4 * (pin / 10) */
-    HUB75_BCM_SET = 0x1C,  /* + 4 * (pin / 32), as the next two */
+    HUB75_BCM_SET = 0x1C,  /* + 4 * (pin / 32); likewise CLR and LEVEL */
     HUB75_BCM_CLR = 0x28,
     HUB75_BCM_LEVEL = 0x34,
     HUB75_BCM_BYTES = 4096,
@@ -49,15 +49,16 @@ typedef struct hub75_gpio {
     int fd;
     volatile uint32_t *registers; /* NULL while closed */
     size_t bytes;
-    hub75_pins weak; /* on RP1, these get 2 mA in place of 4 */
+    hub75_pins weak; /* on RP1, pins that drive 2 mA in place of 4 */
 } hub75_gpio;
 
-/* Maps `device`, or the default one for NULL, and locks it against other sinks. An ordinary file of
- * the right size may stand in. With `look_only` there is no lock, and nothing may be changed. */
-bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool look_only,
+/* Maps `device`, or the default device if it is NULL, and locks it against other sinks. An ordinary
+ * file of the right size is accepted too. With `read_only` there is no lock, and nothing may be
+ * changed. */
+bool hub75_gpio_open(hub75_gpio *gpio, bool rp1, const char *device, bool read_only,
                      hub75_error *error);
 
-/* The pins keep their state. Takes a zeroed or closed object. */
+/* The pins keep their state. It is safe to call on a zeroed or closed object. */
 void hub75_gpio_close(hub75_gpio *gpio);
 
 /* The number of a pin's function, in its chip's own code; -1 if its pad is not in use. */
@@ -66,14 +67,14 @@ int hub75_gpio_function(const hub75_gpio *gpio, int pin);
 /* Refuses pins that the chip lacks. */
 bool hub75_gpio_check_exist(bool rp1, hub75_pins pins, hub75_error *error);
 
-/* Refuses those too, and any that 1-Wire or a peripheral holds. */
+/* Refuses pins that the chip lacks, and pins that 1-Wire or a peripheral is using. */
 bool hub75_gpio_check_free(const hub75_gpio *gpio, hub75_pins pins, hub75_error *error);
 
 /* Makes `pins` plain outputs at `levels`, with no glitch; those that are high come first. On RP1
  * this also ends any override of their level. */
 void hub75_gpio_drive(hub75_gpio *gpio, hub75_pins pins, hub75_pins levels);
 
-/* Their pulls stay as they are. */
+/* Makes `pins` inputs, and leaves their pull resistors as they are. */
 void hub75_gpio_make_inputs(hub75_gpio *gpio, hub75_pins pins);
 
 /* Hands GPIO12 or GPIO18 of a Pi 0 to 4 to the PWM block. */

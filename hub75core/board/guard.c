@@ -18,16 +18,17 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define PATIENCE_MS 5000
+#define TIMEOUT_MS 5000
 #define GIVEN_FDS (HUB75_GUARD_FIRST_FREE - HUB75_GUARD_SOCKET)
 
 struct hub75_guard {
     pid_t pid;
     int socket;
-    hub75_guard_orders *orders;
+    hub75_guard_shared *shared;
 };
 
-/* In a session of its own and with signals blocked, so that nothing aimed at us reaches it. */
+/* The guard starts in a session of its own and with signals blocked, so that signals meant for this
+ * process do not reach it. */
 static int spawn(pid_t *pid, const char *program, const int fds[GIVEN_FDS])
 {
     posix_spawn_file_actions_t actions;
@@ -41,7 +42,8 @@ static int spawn(pid_t *pid, const char *program, const int fds[GIVEN_FDS])
     posix_spawn_file_actions_init(&actions);
     int failure = 0;
     for (int i = 0; i < GIVEN_FDS; i++) {
-        /* Moved out of the way first: one may have the number that another is to get. */
+        /* Copy each descriptor to a high number first, since it may now have the number that
+         * another one is to get. */
         copies[i] = fcntl(fds[i], F_DUPFD_CLOEXEC, HUB75_GUARD_FIRST_FREE);
         if (copies[i] < 0)
             failure = errno;
@@ -63,7 +65,7 @@ static int spawn(pid_t *pid, const char *program, const int fds[GIVEN_FDS])
     return failure;
 }
 
-static bool socket_stirs(const hub75_guard *guard, int ms)
+static bool socket_is_readable(const hub75_guard *guard, int ms)
 {
     struct pollfd wanted = {guard->socket, POLLIN, 0};
     int ready;
@@ -83,20 +85,21 @@ static int launch(hub75_guard *guard, const char *program, const hub75_gpio *gpi
     guard->socket = ends[0];
     int memory = memfd_create("hub75-guard", MFD_CLOEXEC);
     void *mapped =
-        memory < 0 || ftruncate(memory, sizeof *guard->orders) < 0
+        memory < 0 || ftruncate(memory, sizeof *guard->shared) < 0
             ? MAP_FAILED
-            : mmap(NULL, sizeof *guard->orders, PROT_READ | PROT_WRITE, MAP_SHARED, memory, 0);
+            : mmap(NULL, sizeof *guard->shared, PROT_READ | PROT_WRITE, MAP_SHARED, memory, 0);
     int failure = errno;
     if (mapped != MAP_FAILED) {
-        guard->orders = mapped;
-        *guard->orders = (hub75_guard_orders){high, low, gpio->rp1, (uint32_t)gpio->bytes};
+        guard->shared = mapped;
+        *guard->shared = (hub75_guard_shared){high, low, gpio->rp1, (uint32_t)gpio->bytes};
         failure = spawn(&guard->pid, program, (int[]){ends[1], memory, gpio->fd, held_fd});
     }
     close(ends[1]);
     if (memory >= 0)
         close(memory);
     char ready;
-    if (!failure && !(socket_stirs(guard, PATIENCE_MS) && recv(guard->socket, &ready, 1, 0) == 1))
+    if (!failure &&
+        !(socket_is_readable(guard, TIMEOUT_MS) && recv(guard->socket, &ready, 1, 0) == 1))
         failure = ETIMEDOUT;
     return failure;
 }
@@ -129,15 +132,15 @@ hub75_guard *hub75_guard_start_holding(const hub75_gpio *gpio, hub75_pins high, 
     return NULL;
 }
 
-void hub75_guard_mind_wall(hub75_guard *guard, const hub75_wall *wall)
+void hub75_guard_set_wall(hub75_guard *guard, const hub75_wall *wall)
 {
-    hub75_darkening_init(&guard->orders->darkening, wall);
-    atomic_store(&guard->orders->has_wall, true);
+    hub75_darkening_init(&guard->shared->darkening, wall);
+    atomic_store(&guard->shared->has_wall, true);
 }
 
 void hub75_guard_forget_wall(hub75_guard *guard)
 {
-    atomic_store(&guard->orders->has_wall, false);
+    atomic_store(&guard->shared->has_wall, false);
 }
 
 void hub75_guard_stop(hub75_guard *guard)
@@ -145,23 +148,24 @@ void hub75_guard_stop(hub75_guard *guard)
     if (!guard)
         return;
     if (guard->pid > 0) {
-        /* A byte, since a forked child of the application may hold the socket open. */
+        /* Send a byte, since closing the socket is not enough: a forked child of the application
+         * may hold it open. */
         send(guard->socket, "", 1, MSG_NOSIGNAL);
-        if (!socket_stirs(guard, PATIENCE_MS))
+        if (!socket_is_readable(guard, TIMEOUT_MS))
             kill(guard->pid, SIGKILL);
         while (waitpid(guard->pid, NULL, 0) < 0 && errno == EINTR)
             continue;
     }
     if (guard->socket >= 0)
         close(guard->socket);
-    if (guard->orders)
-        munmap(guard->orders, sizeof *guard->orders);
+    if (guard->shared)
+        munmap(guard->shared, sizeof *guard->shared);
     free(guard);
 }
 
 bool hub75_guard_check(hub75_guard *guard, hub75_error *error)
 {
-    return !socket_stirs(guard, 0) ||
+    return !socket_is_readable(guard, 0) ||
            hub75_fail(error, HUB75_ERROR_SYSTEM,
                       "The process hub75-guard was killed. It darkens the panels after a crash, so "
                       "they are not driven without it. Start the pipeline again.");
@@ -169,13 +173,13 @@ bool hub75_guard_check(hub75_guard *guard, hub75_error *error)
 
 hub75_watchdog *hub75_guard_watchdog(hub75_guard *guard)
 {
-    return &guard->orders->watchdog;
+    return &guard->shared->watchdog;
 }
 
-/* A guard that was killed at its work would never finish, so the wait is limited. */
+/* A guard that was killed while sending black never clears `busy`, so the wait has a limit. */
 unsigned hub75_watchdog_await_guard(hub75_watchdog *watchdog)
 {
-    for (int ms = 0; ms < PATIENCE_MS; ms++) {
+    for (int ms = 0; ms < TIMEOUT_MS; ms++) {
         const unsigned trips = atomic_load(&watchdog->trips);
         if (!atomic_load(&watchdog->busy))
             return trips;

@@ -140,7 +140,8 @@ void hub75_pwm_start(hub75_pwm *pwm)
     write_clock(pwm, CLOCK_DIVIDER, pwm->divider << CLOCK_DIVIDER_AT);
     write_clock(pwm, CLOCK_CONTROL, CLOCK_FROM_PLLD);
     write_clock(pwm, CLOCK_CONTROL, CLOCK_FROM_PLLD | CLOCK_ENABLE);
-    /* The block takes a write over into its own clock, which may not have run before. */
+    /* A write takes effect only on the block's own clock, which may not have run before, so the
+     * write is repeated. */
     write_control(pwm, HUB75_PWM_STOPPED);
 }
 

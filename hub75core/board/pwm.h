@@ -50,5 +50,5 @@ bool hub75_pwm_open(hub75_pwm *pwm, hub75_soc soc, hub75_error *error);
 /* Starts the clock, with the block stopped and its output high. */
 void hub75_pwm_start(hub75_pwm *pwm);
 
-/* OE must no longer be switched to the block. Takes a zeroed or closed object. */
+/* OE must no longer be switched to the block. It is safe to call on a zeroed or closed object. */
 void hub75_pwm_close(hub75_pwm *pwm);

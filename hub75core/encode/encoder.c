@@ -33,14 +33,15 @@ struct hub75_encoder {
 
     const hub75_wall *wall;
     hub75_slice_fn *slice;
-    hub75_slice_job port_job; /* kept, so that its unused pins are cleared only once */
-    size_t stride;            /* of the tables below, which are [address][lane][column] */
+    hub75_slice_job port_job; /* reused, so that its unused pins are cleared only once */
+    size_t stride;            /* of offsets, masks, noise and thresholds: [address][lane][column] */
     size_t entries;
     int32_t *offsets; /* of each LED's pixel in a picture with the strides below */
     int pixel_stride, row_stride;
     uint16_t *masks; /* 0 for an LED that shows no pixel, and all ones for the others */
     uint16_t *noise;
-    uint16_t *thresholds; /* the noise at the size of one unit, for the settings below */
+    /* the noise scaled to one level, at threshold_depth and threshold_dither */
+    uint16_t *thresholds;
     int threshold_depth;
     hub75_dither threshold_dither;
     uint16_t phase;
@@ -155,7 +156,8 @@ static void update_levels(hub75_encoder *encoder, const hub75_curve *curve,
     }
 }
 
-/* x86 gets the second table's address for nothing, and ARM the shift. */
+/* Returns the code's level in the upper half of a word. On x86 indexing a second table costs
+ * nothing extra, and on ARM the shift costs nothing. */
 HUB75_INLINE uint32_t second_half(const code_table *table, uint8_t code)
 {
 #if defined(__x86_64__)
@@ -165,8 +167,8 @@ HUB75_INLINE uint32_t second_half(const code_table *table, uint8_t code)
 #endif
 }
 
-/* Two levels go into each store: stores to three rows are what a processor runs out of first.
- * Not vectorised, since building vectors from single look-ups costs more still. */
+/* Each store writes two levels, since the stores to three rows are the bottleneck. This is not
+ * vectorised, because building vectors from single look-ups is slower still. */
 HUB75_INLINE void look_up_pair(uint16_t *levels, ptrdiff_t first, ptrdiff_t second,
                                const uint8_t *const codes[3], const code_table *const tables[3])
 {
@@ -189,7 +191,7 @@ HUB75_INLINE void look_up_run(uint16_t *levels, ptrdiff_t start, ptrdiff_t step,
         look_up_pair(levels + i, i * step, (i + 1) * step, run, tables);
 }
 
-/* `step` is that from each offset to the next if they are all alike, and otherwise 0. */
+/* `step` is the distance between neighbouring offsets if that is constant, and otherwise 0. */
 __attribute__((noinline)) static void look_up_codes(uint16_t *restrict levels,
                                                     const int32_t *offsets, int step, int count,
                                                     const uint8_t *const from[3],

@@ -6,7 +6,7 @@
 #include "encode/picture.h"
 #include "scan/frame.h"
 
-/* What becomes of light that is below the schedule's unit. */
+/* How light that falls between two levels is rounded. */
 typedef enum hub75_dither {
     HUB75_DITHER_NONE,     /* rounded to the nearest level */
     HUB75_DITHER_SPATIAL,  /* a fixed blue-noise pattern */

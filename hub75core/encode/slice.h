@@ -23,8 +23,8 @@ typedef struct hub75_slice_job {
 
 typedef void hub75_slice_fn(const hub75_slice_job *job);
 
-/* All give the same bytes. Only hub75_slice_c is on every machine. */
+/* All three give the same output. Only hub75_slice_c exists on every machine. */
 hub75_slice_fn hub75_slice_c, hub75_slice_avx2, hub75_slice_neon;
 
-/* The fastest that hub75_cpu_flags() allows. */
+/* Returns the fastest slicer that hub75_cpu_flags() allows. */
 hub75_slice_fn *hub75_slice_choose(void);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* For AArch64 and ARMv7 alike. */
+/* The NEON slicer, for both AArch64 and ARMv7. */
 
 #include "base/util.h"
 

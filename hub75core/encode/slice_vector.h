@@ -54,7 +54,7 @@ HUB75_INLINE void slice_from(const hub75_slice_job *job, int lowest)
         const size_t stride = job->plane_stride;
         uint32_t *words = job->planes + x;
         const int first = 16 - job->depth;
-        /* Apart, so that the usual panel pays nothing for it. */
+        /* Separate loops spare ordinary panels, which invert nothing, the cost of inverting. */
         if (invert)
             for (int bit = first; bit < 16; bit++, words += stride)
                 store_words(words, planes[bit], invert);

@@ -13,7 +13,7 @@
 /* A sender that sent its last picture to the end will probably finish this one too, so a pause
  * must be long before half a picture is shown. */
 #define QUIET_NS (10 * MS)
-#define PATIENT_QUIET_NS (250 * MS)
+#define LONG_QUIET_NS (250 * MS)
 
 enum {
     LATE_UNIVERSES = 20, /* E1.31's rule: a number further back means that the sender restarted */
@@ -120,7 +120,7 @@ static void write_run(hub75_assembler *self, hub75_run run, int64_t now_ns)
 
 static void obey_sync(hub75_assembler *self, int64_t now_ns)
 {
-    self->synced_until_ns = now_ns + self->params.stream.protocol->sync_patience_ms * MS;
+    self->synced_until_ns = now_ns + self->params.stream.protocol->sync_timeout_ms * MS;
     show_pending(self);
 }
 
@@ -335,7 +335,7 @@ static int64_t pending_deadline(const hub75_assembler *self)
 {
     if (!self->pending)
         return INT64_MAX;
-    return HUB75_MAX(self->data_ns + (self->reached_end ? PATIENT_QUIET_NS : QUIET_NS),
+    return HUB75_MAX(self->data_ns + (self->reached_end ? LONG_QUIET_NS : QUIET_NS),
                      self->synced_until_ns);
 }
 

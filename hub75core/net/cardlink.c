@@ -19,8 +19,8 @@
 #include <unistd.h>
 
 #define MS INT64_C(1000000)
-#define REPLY_PATIENCE_NS (300 * MS)
-#define SEND_PATIENCE_NS (100 * MS)
+#define REPLY_TIMEOUT_NS (300 * MS)
+#define SEND_TIMEOUT_NS (100 * MS)
 
 enum {
     BATCH = 64,
@@ -70,8 +70,8 @@ hub75_card_link *hub75_card_link_open(const char *interface, hub75_error *error)
     struct ifreq answer;
     if (self->fd >= 0 && ask_interface(self, SIOCGIFHWADDR, &answer) &&
         answer.ifr_hwaddr.sa_family == ARPHRD_ETHER) {
-        const struct timeval patience = {0, SEND_PATIENCE_NS / 1000};
-        setsockopt(self->fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+        const struct timeval timeout = {0, SEND_TIMEOUT_NS / 1000};
+        setsockopt(self->fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
         return self;
     }
     if (self->fd >= 0)
@@ -171,7 +171,7 @@ static int send_batch(hub75_card_link *self, int count)
         const int sent = sendmmsg(self->fd, messages + done, count - done, 0);
         if (sent > 0)
             done += sent;
-        else if (errno == ENOBUFS && hub75_now_ns() - start_ns < SEND_PATIENCE_NS)
+        else if (errno == ENOBUFS && hub75_now_ns() - start_ns < SEND_TIMEOUT_NS)
             hub75_sleep_ns(MS / 4); /* The interface's queue is full, and nothing signals room. */
         else if (errno != EINTR)
             return errno;
@@ -212,7 +212,7 @@ void hub75_card_link_send(hub75_card_link *self, const hub75_colorlight_wall *wa
 
 static bool await_reply(const hub75_card_link *self, int position, hub75_colorlight_card *card)
 {
-    const int64_t deadline_ns = hub75_now_ns() + REPLY_PATIENCE_NS;
+    const int64_t deadline_ns = hub75_now_ns() + REPLY_TIMEOUT_NS;
     for (int64_t left_ns; (left_ns = deadline_ns - hub75_now_ns()) > 0;) {
         poll(&(struct pollfd){self->fd, POLLIN}, 1, (int)(left_ns / MS) + 1);
         uint8_t bytes[128];

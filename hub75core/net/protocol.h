@@ -89,7 +89,7 @@ struct hub75_protocol {
     bool multicast;                    /* each universe has a group: see hub75_universe_group() */
     bool rectangles;                   /* it carries RGB rectangles, and not numbered channels */
     bool sequence_skips_zero;
-    int sync_patience_ms; /* after so long without a sync, data is shown as it comes */
+    int sync_timeout_ms; /* after so long without a sync, data is shown as it comes */
 
     /* Makes packet `index` of the picture `channels`; false if the picture has no more packets. */
     bool (*pack)(const hub75_packer *packer, const uint8_t *channels, int index,

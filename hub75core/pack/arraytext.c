@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define BYTES_PER_LINE 16
-#define ROOM_FOR_WORDS 1024 /* an opening or a closing, with the longest name */
+#define ROOM_FOR_WORDS 1024 /* fits an opening or a closing with the longest name */
 
 #define LOWER "abcdefghijklmnopqrstuvwxyz"
 #define UPPER "ABCDEFGHIJKLMNOPQRSTUVWXYZ"

@@ -28,6 +28,6 @@ bool hub75_array_text_init(hub75_array_text *array, hub75_language language,
 /* The size of a buffer that is large enough for either call below. */
 size_t hub75_array_text_room(const hub75_array_text *array);
 
-/* Both return the length of the text. The first picture brings the opening with it. */
+/* Both return the length of the text. The first picture's text starts with the array's opening. */
 size_t hub75_array_text_add(hub75_array_text *array, const uint8_t *planes, char *text);
 size_t hub75_array_text_close(hub75_array_text *array, char *text);

@@ -7,10 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-/* [half of the panel][red, green, blue] */
+/* The bit that carries each signal: [half of the panel][red, green, blue]. */
 static const int signal_bits[2][3] = {{4, 6, 7}, {0, 1, 3}};
 
-/* 0 to 65535 */
+/* Returns the linear light of one colour of a pixel, from 0 to 65535. */
 static uint32_t light_at(const hub75_picture *picture, const hub75_curve *curve, int colour, int x,
                          int y)
 {

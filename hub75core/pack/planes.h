@@ -7,7 +7,7 @@
 
 #define HUB75_PACK_MAX_DEPTH 8
 
-/* What becomes of light that falls between two levels. */
+/* How light that falls between two levels is rounded. */
 typedef enum hub75_pack_rounding {
     HUB75_PACK_TRUNCATE, /* rounded to 8 bits, of which the low ones are dropped */
     HUB75_PACK_NEAREST,
@@ -20,7 +20,7 @@ typedef struct hub75_pack_params {
     hub75_pack_rounding rounding;
 } hub75_pack_params;
 
-/* Fills hub75_pack_bytes() bytes. `curve` is for a picture of codes. */
+/* Fills hub75_pack_bytes() bytes. `curve` is used only if the picture is not linear. */
 void hub75_pack(const hub75_pack_params *params, const hub75_picture *picture,
                 const hub75_curve *curve, uint8_t *planes);
 

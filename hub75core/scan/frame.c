@@ -19,7 +19,8 @@ bool hub75_frame_init(hub75_frame *frame, const hub75_wall *wall, const hub75_sc
     const size_t banks = (size_t)frame->banks;
     frame->schedule = *schedule;
     frame->black = true;
-    /* One cache line more, or the planes of a wide wall would all compete for one cache set. */
+    /* Each row gets one spare cache line. Without it, the planes of a wide wall would all compete
+     * for one cache set. */
     frame->bank_stride =
         HUB75_ROUND_UP((size_t)HUB75_ROUND_UP(wall->wire_width, HUB75_BLOCK_COLUMNS) /
                            columns_in_word,

@@ -10,7 +10,7 @@
  * Thread-safety: one writer and one reader at a time. */
 typedef struct hub75_handover {
     hub75_frame frames[3];
-    int writing, reading; /* each is its own side's */
+    int writing, reading; /* indices of the writer's frame and the reader's frame */
     atomic_uint spare;    /* the third frame's index, plus a flag if it is newer than `reading` */
 } hub75_handover;
 

@@ -6,7 +6,7 @@
 #include "scan/waveform.h"
 
 #define HALF_CLOCK_NS 20 /* the chips' shortest CLK high, CLK low and LAT */
-#define DATA_SETUP_NS 10 /* twice what they ask, for the cable */
+#define DATA_SETUP_NS 10 /* twice the chips' minimum, to allow for the cable */
 
 hub75_pace hub75_pace_plan(const hub75_wall *wall, const hub75_pace_params *params, int64_t tick_ps,
                            int change_steps)
@@ -24,7 +24,8 @@ hub75_pace hub75_pace_plan(const hub75_wall *wall, const hub75_pace_params *para
     pace.row_clock = HUB75_MAX(hub75_ticks_for(hub75_row_drivers[wall->row_type].clock_ns, tick_ps),
                                (uint32_t)change_steps);
 
-    /* Light lags OE, so the row changes well after OE rises; then it needs time to settle. */
+    /* The light lags behind OE, so the row changes well after OE rises. The new row then needs time
+     * to settle. */
     int64_t blank = hub75_ticks_for(params->row_blank_ns, tick_ps);
     int64_t before_change = 1 + HUB75_WAVEFORM_ANCHOR_TICKS;
     pace.lead = (uint32_t)HUB75_MAX(blank * 2 / 5 - before_change, 0);

@@ -19,9 +19,9 @@ typedef struct hub75_pace {
     uint32_t clock_low, clock_high; /* the two halves of a column */
     uint32_t lead, trail;           /* idle time before and after the row change and latch */
     uint32_t row_clock;             /* each half of a serial row driver's clock */
-    /* These two are in ticks times HUB75_PACE_ONE. The first is what a column really takes, or 0 if
-     * it takes as many ticks as it has stores. The second is a tick of the schedule, where hardware
-     * times the pulses. */
+    /* Both are in ticks times HUB75_PACE_ONE. measured_column is the time that a column really
+     * takes, or 0 if it takes one tick for each store. schedule_tick is the length of a tick of the
+     * schedule when hardware times the pulses. */
     uint32_t measured_column, schedule_tick;
 } hub75_pace;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Starting a thread that must not be kept waiting. */
+/* Starts threads with real-time priority. */
 #include "scan/realtime.h"
 
 #include "base/system.h"
@@ -32,7 +32,8 @@ int hub75_realtime_limit(void)
     return geteuid() == 0 ? 99 : (int)HUB75_MIN(limit.rlim_cur, 99);
 }
 
-/* Returns an errno. A negative `cpu` and a `priority` of 0 ask for nothing. */
+/* Returns an errno. A negative `cpu` allows any core, and a `priority` of 0 is normal
+ * scheduling. */
 static int create(pthread_t *id, void *(*body)(void *), void *user, int cpu, int priority)
 {
     pthread_attr_t attributes;
@@ -55,7 +56,8 @@ static int create(pthread_t *id, void *(*body)(void *), void *user, int cpu, int
     return failure;
 }
 
-/* An isolated core, else the last that we may use: interrupts go to the first. */
+/* Prefers an isolated core, and otherwise the last allowed one, since interrupts go to the
+ * first. */
 static int choose_core(void)
 {
     cpu_set_t allowed;

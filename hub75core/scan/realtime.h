@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Starting a thread that must not be kept waiting. */
+/* Starts threads with real-time priority. */
 #pragma once
 
 #include "base/error.h"
@@ -12,9 +12,9 @@ typedef struct hub75_realtime_thread {
     int core;      /* -1 if it is bound to none */
 } hub75_realtime_thread;
 
-/* Runs `body` with every signal blocked, on core `cpu` at SCHED_FIFO `priority`; -1 chooses either,
- * and priority 0 asks for none. If priority is refused, it warns once and runs without. The caller
- * joins the thread. */
+/* Runs `body` with every signal blocked, on core `cpu` at SCHED_FIFO `priority`. Either may be -1
+ * for an automatic choice, and priority 0 is normal scheduling. If real-time priority is refused,
+ * this warns once and runs the thread without it. The caller joins the thread. */
 bool hub75_realtime_start(hub75_realtime_thread *thread, void *(*body)(void *), void *user, int cpu,
                           int priority, const hub75_log *log, hub75_error *error);
 
@@ -24,7 +24,7 @@ bool hub75_thread_start(pthread_t *id, void *(*body)(void *), void *user, hub75_
 /* The highest priority that this process may ask for; 0 for none. */
 int hub75_realtime_limit(void);
 
-/* How to be allowed real-time priority. */
+/* Advice for the user on how to get permission for real-time priority. */
 extern const char hub75_realtime_remedy[];
 
 /* Why a thread that times the pins needs a core of its own, and what to do without one. */

@@ -29,8 +29,8 @@ HUB75_INLINE void hub75_waveform_clock_rows(const hub75_bus *bus, hub75_waveform
     }
 }
 
-/* Takes the same time for every new address. ac-step can only go to the next row, or to row 0
- * from the last. */
+/* Selects a row, in the same time for every new address. The ac-step driver can only go to the next
+ * row, or from the last row to row 0. */
 HUB75_INLINE void hub75_waveform_select_row(const hub75_bus *bus, hub75_waveform *wave, int address)
 {
     const hub75_row_type type = wave->wall->row_type;
@@ -46,7 +46,7 @@ HUB75_INLINE void hub75_waveform_select_row(const hub75_bus *bus, hub75_waveform
     int bits = 0, mark = address;
     switch (type) {
     case HUB75_ROWS_AB_SHIFT:
-        /* Its outputs lag by one clock, so one more follows with B unchanged. */
+        /* This driver's outputs lag by one clock, so one more clock follows with B unchanged. */
         hub75_waveform_clock_rows(bus, wave, rows, address, 0, HUB75_LINE_B);
         bits = 1;
         marked = plain = address ? HUB75_LINE_B : 0;
@@ -78,8 +78,9 @@ HUB75_INLINE void hub75_waveform_select_row(const hub75_bus *bus, hub75_waveform
     hub75_waveform_set_lines(bus, wave, resting, (uint32_t)bus->change_steps);
 }
 
-/* Leaves no row selected that the next selection would not replace. Only ac-step keeps old bits;
- * direct has its lines active low, so that all low would light every row. */
+/* Clears the row drivers, so that the next selection lights only its own row. Only ac-step keeps
+ * old bits that must be clocked out. The lines of the direct type are active low and are set high,
+ * since all low would light every row. */
 HUB75_INLINE void hub75_waveform_clear_rows(const hub75_bus *bus, hub75_waveform *wave)
 {
     const hub75_row_type type = wave->wall->row_type;

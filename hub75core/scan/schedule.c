@@ -15,11 +15,11 @@
 #define LONGEST_PERIOD_PS 1e12
 #define FINALISTS 16
 
-/* How much a change of 1 % in each figure is worth, beside 1 % of duty. */
-#define RATE_WORTH 0.6
-#define BARS_WORTH 0.5
-#define FLICKER_WORTH 0.15
-/* Unevenness far below this is not seen, and not worth light. */
+/* The weights in a schedule's merit: what 1 % of each figure is worth, relative to 1 % of duty. */
+#define RATE_WEIGHT 0.6
+#define BARS_WEIGHT 0.5
+#define FLICKER_WEIGHT 0.15
+/* Unevenness far below this cannot be seen, so no brightness is given up to reduce it. */
 #define INVISIBLE 0.02
 
 /* How planes are cut into more pulses. */
@@ -90,7 +90,8 @@ static int64_t with_rests(const hub75_costs *costs, int64_t busy)
     return (int64_t)ceil((double)busy / (1 - costs->rest_share));
 }
 
-/* One pulse a plane. A plane matters by how often mid-tones use it, and how faint they are. */
+/* Starts a candidate with one pulse for each plane. A plane weighs more if mid-tones use it often,
+ * and if those tones are faint. */
 static split start_split(int depth, uint32_t unit, double white, int visit_limit)
 {
     enum {
@@ -114,14 +115,16 @@ static split start_split(int depth, uint32_t unit, double white, int visit_limit
     return cut;
 }
 
-/* An exposure catches one pulse of a plane more or less, so the error goes with their length. */
+/* An exposure may catch one pulse of a plane too many or too few, so the error grows with the
+ * length of the pulses. */
 static double unevenness(const split *cut, int plane, int pulses)
 {
     double share = (1 << plane) / (HUB75_MAX(cut->white, 1) * pulses);
     return cut->weight[plane] * share * share;
 }
 
-/* Cuts the plane that gains most for the time it costs. False if none can be cut. */
+/* Splits further the plane that gains most steadiness for the time that this costs. Returns false
+ * if no plane can be split. */
 static bool cut_one_plane(const hub75_costs *costs, split *cut, uint32_t min_pulse)
 {
     int best = -1, best_pulses = 0;
@@ -195,11 +198,12 @@ static double estimate_bars(const split *cut, double period_s, independent_rows 
     return pow(product, 0.5 / exposures);
 }
 
-/* The same for flicker, which comes from the planes whose pulses are rare enough to be seen. */
+/* A quick estimate of the flicker, which comes from planes whose pulses are rare enough to be
+ * seen. */
 static double estimate_flicker(const split *cut, double period_s, independent_rows rows)
 {
     if (pass_count(cut) < HUB75_FLICKER_LIMIT_HZ * period_s)
-        return 2.0 / rows.in_pass; /* as for any short flashes */
+        return 2.0 / rows.in_pass; /* the flicker of any train of short flashes */
     double power = 0;
     for (int plane = 0; plane < cut->depth; plane++)
         if (cut->pulses[plane] < HUB75_FLICKER_LIMIT_HZ * period_s)
@@ -211,9 +215,9 @@ static double merit(const hub75_costs *costs, const split *cut, int64_t period,
                     hub75_steadiness figures)
 {
     const double duty = cut->white * cut->unit * costs->rows / (double)period;
-    return log(duty) - RATE_WORTH * log((double)period) -
-           BARS_WORTH * log(figures.bars + INVISIBLE) -
-           FLICKER_WORTH * log(figures.flicker + INVISIBLE);
+    return log(duty) - RATE_WEIGHT * log((double)period) -
+           BARS_WEIGHT * log(figures.bars + INVISIBLE) -
+           FLICKER_WEIGHT * log(figures.flicker + INVISIBLE);
 }
 
 /* A first score, from the numbers of pulses alone. */
@@ -237,8 +241,8 @@ static cutting cuttings_for(const hub75_costs *costs)
 typedef struct search {
     const hub75_costs *costs;
     uint32_t min_pulse;
-    int64_t longest; /* period */
-    /* The best so far by their first score, the best first. */
+    int64_t longest; /* the longest period that is allowed */
+    /* The candidates with the highest first scores so far, the best first. */
     int count;
     struct finalist {
         split cut;
@@ -260,11 +264,11 @@ static void consider(search *state, const split *cut, double first_score)
     state->finalists[place] = (struct finalist){*cut, first_score};
 }
 
-/* False if not even one pulse a plane fits. */
-static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit, cutting way)
+/* Considers each split with this unit. Returns false if even one pulse a plane takes too long. */
+static bool try_unit(search *state, int depth, uint32_t unit, int visit_limit, cutting method)
 {
     split cut = start_split(depth, unit, (1 << depth) - 1, visit_limit);
-    cut.cutting = way;
+    cut.cutting = method;
     do {
         int64_t period = with_rests(state->costs, busy_ticks(state->costs, &cut));
         if (period > state->longest)
@@ -284,8 +288,8 @@ static void try_depth(search *state, int depth, int row_visits)
     for (; visits >= fewest; visits = visits * 4 / 5) {
         uint32_t unit = state->min_pulse;
         for (; try_unit(state, depth, unit, visits, CUT_FREELY); unit += HUB75_MAX(unit / 16, 1))
-            for (cutting way = CUT_IN_TWO; way < cuttings_for(state->costs); way++)
-                try_unit(state, depth, unit, visits, way);
+            for (cutting method = CUT_IN_TWO; method < cuttings_for(state->costs); method++)
+                try_unit(state, depth, unit, visits, method);
     }
 }
 
@@ -295,7 +299,8 @@ static void order_pulses(hub75_schedule *schedule, const split *cut)
     int done[HUB75_MAX_DEPTH] = {0};
     double phase[HUB75_MAX_DEPTH];
     for (int plane = cut->depth - 1; plane >= 0; plane--) {
-        /* Halves interleave perfectly in mid-step; equals would bunch there. */
+        /* A plane with half as many pulses as the next fits exactly between them at phase 0.5.
+         * Planes with about equal numbers would bunch there, so their phases are spread. */
         bool like_next =
             plane + 1 < cut->depth && cut->pulses[plane] * 3 > cut->pulses[plane + 1] * 2;
         phase[plane] = like_next ? fmod(phase[plane + 1] + HUB75_GOLDEN_SECTION, 1) : 0.5;
@@ -405,7 +410,8 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *given,
                           const hub75_limits *limits, hub75_error *error)
 {
     hub75_costs chosen = *given;
-    chosen.interleave &= limits->row_visits != 1; /* which asks for the classic order */
+    /* row_visits=1 asks for the classic row-by-row order. */
+    chosen.interleave &= limits->row_visits != 1;
     const hub75_costs *costs = &chosen;
     search state = {
         .costs = costs,
@@ -419,7 +425,8 @@ bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *given,
         try_depth(&state, depth, limits->row_visits);
 
     if (!state.count) {
-        /* It flickers whatever we do, so stay close to the shortest period there is. */
+        /* No schedule is fast enough to avoid flicker, so stay close to the shortest possible
+         * period. */
         split least = start_split(least_depth, state.min_pulse, 1, 1);
         int64_t shortest = with_rests(costs, busy_ticks(costs, &least));
         double shortest_ps = (double)shortest * (double)costs->tick_ps;
@@ -460,9 +467,9 @@ void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, doub
         resting += full->passes[i].rest;
     const split coarsest = start_split(depth, unit, white, full->visit_limit);
     split best = coarsest;
-    for (cutting way = CUT_FREELY; way < cuttings_for(&full->costs); way++) {
+    for (cutting method = CUT_FREELY; method < cuttings_for(&full->costs); method++) {
         split cut = coarsest, finer = coarsest;
-        finer.cutting = way;
+        finer.cutting = method;
         while (cut_finer(&full->costs, &finer, full->min_pulse) &&
                busy_ticks(&full->costs, &finer) + resting <= full->period)
             cut = finer;

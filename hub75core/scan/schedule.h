@@ -14,7 +14,7 @@
  * the eye sees it and as cameras do at the common shutter speeds. */
 #define HUB75_PATCH_ROWS 8
 #define HUB75_FLICKER_LIMIT_HZ 130
-#define HUB75_SLOWEST_SHUTTER 125 /* 1/125 s */
+#define HUB75_SLOWEST_SHUTTER 125 /* shutter speeds are reciprocals: 1/125 s */
 #define HUB75_FASTEST_SHUTTER 2000
 
 typedef struct hub75_steadiness {
@@ -24,7 +24,7 @@ typedef struct hub75_steadiness {
     double bars;
 } hub75_steadiness;
 
-/* What a back end needs for each part of the waveform. One pulse on one row takes
+/* The time that a back end needs for each part of the waveform. One pulse on one row takes
  * max(pulse, overlap) + gap. */
 typedef struct hub75_costs {
     int64_t tick_ps;
@@ -33,7 +33,7 @@ typedef struct hub75_costs {
     int64_t gap;        /* dark, between two pulses */
     int64_t row_change; /* dark, on top of `gap`, when the next pulse is on another row */
     int64_t per_period; /* dark, once in each period */
-    double rest_share;  /* share of the period that is given away, dark, between passes */
+    double rest_share;  /* share of the period that is spent resting, dark, between passes */
     /* Dark, before the first pulse of a pass and any pulse whose length differs from the last. */
     int64_t length_change;
     /* For each address, how far down the panel its rows lie: hub75_wall.row_order. Rows are
@@ -44,15 +44,15 @@ typedef struct hub75_costs {
     bool interleave;
 } hub75_costs;
 
-/* Fills in what the costs say of the wall's rows. */
+/* Fills in `rows`, `row_order` and `interleave` from the wall. */
 void hub75_costs_set_rows(hub75_costs *costs, const hub75_wall *wall);
 
 /* What the user asks of the schedule. */
 typedef struct hub75_limits {
     int depth; /* planes; 0: as many as fit HUB75_STEADY_HZ */
     int min_pulse_ns;
-    int row_visits; /* most passes in a period; 0: as many as pay */
-    int min_hz;     /* in place of HUB75_STEADY_HZ, unless 0 */
+    int row_visits; /* most passes in a period; 0: as many as improve the picture */
+    int min_hz;     /* lowest refresh rate; 0: HUB75_STEADY_HZ */
 } hub75_limits;
 
 typedef struct hub75_pulse {
@@ -68,8 +68,8 @@ typedef struct hub75_visit {
 
 /* One visit to every row. */
 typedef struct hub75_pass {
-    int64_t ticks; /* without the rest */
-    uint32_t rest; /* ticks to give away afterwards */
+    int64_t ticks; /* its length, not counting `rest` */
+    uint32_t rest; /* ticks of dark pause after the pass */
 } hub75_pass;
 
 /* Plain data with no pointers: it may be copied. */
@@ -82,9 +82,9 @@ typedef struct hub75_schedule {
     uint32_t unit; /* plane b is lit for unit << b in each period */
     double white;  /* the level that white is given; (1 << depth) - 1 unless dimmed */
     int64_t period;
-    uint32_t pad;  /* dark time added to each pulse, and ... */
-    uint32_t tail; /* ... to the period, so that dimming never changes the period */
-    /* Unless 0, the chips make their own PWM, and light a row of full words for this long in each
+    uint32_t pad;  /* dark time added to each pulse, so that dimming keeps the period */
+    uint32_t tail; /* the remainder of that dark time, added once to the period */
+    /* If this is not 0, the chips make their own PWM, and a white row is lit for this long in each
      * period. There are then no pulses, and a frame cannot change within a period. */
     int64_t chip_lit_ticks;
     int pulse_count, pass_count;
@@ -103,8 +103,9 @@ typedef struct hub75_schedule {
 bool hub75_schedule_solve(hub75_schedule *schedule, const hub75_costs *costs,
                           const hub75_limits *limits, hub75_error *error);
 
-/* The schedule with the period of `full` and `brightness` (0 to 1) of its light. Shortens pulses
- * first, and lowers `white` for the rest. Quick enough for every frame; allocates nothing. */
+/* Makes a schedule with the period of `full` and `brightness` (0 to 1) of its light. It shortens
+ * the pulses as far as it can, and then lowers `white`. It is quick enough for every frame, and
+ * allocates nothing. */
 void hub75_schedule_dim(hub75_schedule *dimmed, const hub75_schedule *full, double brightness);
 
 /* The visit that comes at `slot`, from 0 to the number of rows less one, in a pass. */

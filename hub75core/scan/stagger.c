@@ -11,7 +11,7 @@
 #define FEW_PASSES 64
 #define STEPS_EACH_SIDE 4
 #define STEP_SPACING 0.004
-#define FLICKER_WEIGHT 3 /* beside bars: everyone in the room sees flicker, and few film */
+#define FLICKER_WEIGHT 3 /* relative to bars: everyone sees flicker, and few people film */
 
 /* The number near the golden section of `rows` whose multiples reach every row. */
 static int interleaving_stride(int rows)
@@ -43,7 +43,8 @@ static void start_rows_apart(hub75_schedule *schedule, double step)
 static double choose_step(hub75_schedule *schedule, bool search)
 {
     const int rows = schedule->costs.rows;
-    /* Where any small area has all the addresses, they can share the period out exactly. */
+    /* With so few rows, every patch contains all the addresses, so their starts can be spaced
+     * exactly evenly over the period. */
     if (rows <= HUB75_PATCH_ROWS)
         return (double)interleaving_stride(rows) / rows;
     double best = HUB75_GOLDEN_SECTION;

@@ -18,7 +18,7 @@
 
 /* Stores that hub75_waveform_anchor() makes. */
 #define HUB75_WAVEFORM_ANCHOR_TICKS 2
-/* Chips forget their set-up with their power, so it is sent again after this many periods. */
+/* Chips lose their set-up when they lose power, so it is sent again after this many periods. */
 #define HUB75_SETUP_INTERVAL 64
 
 /* The colour pins for a column. A NULL row is black. */
@@ -35,7 +35,8 @@ HUB75_INLINE hub75_pins hub75_waveform_data(const hub75_bus *bus, const hub75_wa
 HUB75_INLINE void hub75_waveform_shift(const hub75_bus *bus, hub75_waveform *wave,
                                        const uint32_t *row, int first, int end)
 {
-    /* Locals, since a store to the pins might alias anything else. */
+    /* These are copied to locals, since the compiler assumes that a store to the pins may change
+     * any memory. */
     void *const port = wave->port;
     const uint32_t clk = (uint32_t)wave->wall->pins.clk;
     const uint32_t low_idle = wave->pace.clock_low - (uint32_t)bus->change_steps;
@@ -54,7 +55,8 @@ HUB75_INLINE void hub75_waveform_shift(const hub75_bus *bus, hub75_waveform *wav
     wave->levels = levels;
 }
 
-/* Idles, and then makes room for one more store; ends the pulse on the way if it is due. */
+/* Idles for `idle` ticks, and accounts for the `stores` that the caller makes next. If the pulse is
+ * due to end within that time, this ends it. */
 HUB75_INLINE void hub75_waveform_advance(const hub75_bus *bus, hub75_waveform *wave, uint32_t idle,
                                          uint32_t stores)
 {
@@ -69,7 +71,7 @@ HUB75_INLINE void hub75_waveform_advance(const hub75_bus *bus, hub75_waveform *w
         wave->lit -= (int64_t)idle + stores;
 }
 
-/* The column in which the pulse ends. */
+/* Shifts the column during which the pulse ends. */
 HUB75_INLINE void hub75_waveform_last_lit_column(const hub75_bus *bus, hub75_waveform *wave,
                                                  hub75_pins data)
 {
@@ -101,7 +103,8 @@ HUB75_INLINE int hub75_waveform_count_pulse(const hub75_bus *bus, hub75_waveform
     return done;
 }
 
-/* The same where only the times of a whole column and of an idle store are known. */
+/* Like hub75_waveform_count_pulse(), for a bus on which only the measured times of a whole column
+ * and of an idle store are known. */
 HUB75_INLINE int hub75_waveform_measure_pulse(const hub75_bus *bus, hub75_waveform *wave,
                                               const uint32_t *row, int columns)
 {
@@ -136,7 +139,8 @@ HUB75_INLINE void hub75_waveform_hardware_pulse(const hub75_bus *bus, hub75_wave
         wave->failed = !bus->await_pulse(wave->port, oe, length, &wave->saw_light);
 }
 
-/* Shifts `row` in, but for any columns under LAT, while the latched row gets its pulse. */
+/* Lights the latched row for its pending pulse, and meanwhile shifts `row` in, except for the
+ * columns that LAT must overlap. */
 HUB75_INLINE void hub75_waveform_light_and_shift(const hub75_bus *bus, hub75_waveform *wave,
                                                  const uint32_t *row)
 {
@@ -152,8 +156,8 @@ HUB75_INLINE void hub75_waveform_light_and_shift(const hub75_bus *bus, hub75_wav
     hub75_waveform_wait(bus, wave, wave->pad);
 }
 
-/* Lowers CLK, and states every level outright: a bus that toggles pins would otherwise stay
- * inverted for good after one foreign write. */
+/* Lowers CLK, and writes every level outright. A bus that toggles pins would otherwise stay
+ * inverted for ever after another program wrote to them once. */
 HUB75_INLINE void hub75_waveform_anchor(const hub75_bus *bus, hub75_waveform *wave)
 {
     const hub75_pinmap *pins = &wave->wall->pins;
@@ -176,7 +180,8 @@ HUB75_INLINE void hub75_waveform_lower_latch(const hub75_bus *bus, hub75_wavefor
     bus->lower(wave->port, (uint32_t)falling);
 }
 
-/* Latches `row`, which has been shifted in, at `address`, with `pulse` owed to it. */
+/* Latches `row`, which has been shifted in, at `address`. `pulse` becomes the pending pulse, which
+ * lights the row during the next shift. */
 HUB75_INLINE void hub75_waveform_latch(const hub75_bus *bus, hub75_waveform *wave,
                                        const uint32_t *row, int address, uint32_t pulse,
                                        uint32_t pad)
@@ -196,7 +201,7 @@ HUB75_INLINE void hub75_waveform_latch(const hub75_bus *bus, hub75_waveform *wav
                               memory_order_relaxed);
 }
 
-/* Lights the latched row, and leaves `row` latched at `address` with `pulse` owed to it. */
+/* Lights the latched row, and then latches `row` at `address` with `pulse` pending. */
 HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
                                      const uint32_t *row, int address, uint32_t pulse, uint32_t pad)
 {
@@ -204,7 +209,8 @@ HUB75_INLINE void hub75_waveform_row(const hub75_bus *bus, hub75_waveform *wave,
     hub75_waveform_latch(bus, wave, row, address, pulse, pad);
 }
 
-/* Pays the pulse that is owed, and latches black: then even a falling OE would light nothing. */
+/* Gives the latched row its pending pulse, and latches black, so that even a falling OE would light
+ * nothing. */
 HUB75_INLINE void hub75_waveform_darken(const hub75_bus *bus, hub75_waveform *wave)
 {
     hub75_waveform_row(bus, wave, NULL, wave->address, 0, 0);
@@ -218,7 +224,7 @@ static inline uint32_t hub75_waveform_setup_ticks(const hub75_waveform *wave)
     return write * (uint32_t)hub75_chips[wave->wall->chip].setup_writes;
 }
 
-/* Writes the column drivers' registers, on every port. No pulse may be owed. */
+/* Writes the column drivers' registers, on every port. No pulse may be pending. */
 HUB75_INLINE void hub75_waveform_set_up_chips(const hub75_bus *bus, hub75_waveform *wave)
 {
     const hub75_wall *wall = wave->wall;
@@ -283,7 +289,8 @@ typedef struct hub75_waveform_ops {
     void (*begin)(hub75_waveform *wave);
     void (*pass)(hub75_waveform *wave, const hub75_frame *frame, int index);
     void (*darken)(hub75_waveform *wave);
-    /* For timing the bus: only the column loop, and only a pulse that hardware times. */
+    /* These serve to measure the bus: `shift` runs only the column loop, and `pulse` only one pulse
+     * that hardware times. */
     void (*shift)(hub75_waveform *wave, const uint32_t *row, int columns);
     void (*pulse)(hub75_waveform *wave, uint32_t length);
 } hub75_waveform_ops;

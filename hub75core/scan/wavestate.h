@@ -17,7 +17,7 @@ typedef struct hub75_waveform {
 
     hub75_pins levels;   /* of our pins; OE is not tracked, and always 0 here */
     int address;         /* the selected row; -1 for none */
-    uint32_t pulse, pad; /* owed to the row that is latched */
+    uint32_t pulse, pad; /* pending: the latched row is still to get them */
     int64_t lit;         /* stores until OE must rise; negative while dark */
     unsigned periods;
     bool failed;    /* the hardware that times the pulses has not answered */

@@ -11,7 +11,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define ROUNDING_NS 2 /* a capture's times are whole nanoseconds, and its period need not be */
+#define ROUNDING_NS 2 /* captured times are whole nanoseconds, but a period need not be */
 #define MOST_PERIODS 1000000
 
 typedef struct analyser {
@@ -25,10 +25,12 @@ typedef struct analyser {
     /* Chips with frame memory: when each period starts, and the last one ends. Otherwise NULL. */
     int64_t *starts;
     int64_t
-        held_since; /* unless 0, the capture ends before a frame that is shown then is scanned */
+        /* If this is not 0, it is the start of a last frame that the capture ends too early to
+         * scan. */
+        held_since;
     hub75_exposure exposure;
     const float *light;
-    int64_t open_ns; /* for which the last row was switched on in the last period */
+    int64_t open_ns; /* how long the last row was switched on in the last period */
 } analyser;
 
 static bool play(analyser *self, hub75_observer observer)
@@ -170,15 +172,15 @@ static bool make_pictures(analyser *self)
 static bool score(analyser *self)
 {
     int64_t last = self->result->periods - 1;
-    hub75_judge *judge =
-        hub75_judge_create(self->params->wall, self->light,
-                           (double)self->open_ns * self->params->wall->addresses / self->period_ns,
-                           period_start(self, last), period_start(self, last + 1));
-    if (!judge)
+    hub75_scorer *scorer =
+        hub75_scorer_create(self->params->wall, self->light,
+                            (double)self->open_ns * self->params->wall->addresses / self->period_ns,
+                            period_start(self, last), period_start(self, last + 1));
+    if (!scorer)
         return hub75_fail_memory(self->error);
-    bool played = play(self, (hub75_observer){hub75_judge_add, judge});
-    self->result->card = hub75_judge_score(judge);
-    hub75_judge_destroy(judge);
+    bool played = play(self, (hub75_observer){hub75_scorer_add, scorer});
+    self->result->card = hub75_scorer_score(scorer);
+    hub75_scorer_destroy(scorer);
     return played;
 }
 
@@ -197,7 +199,8 @@ static void expose_held_frame(void *user, int64_t ns, const hub75_flash *rows, b
     }
 }
 
-/* Its picture is what the chips would show if they were scanned like the frame before. */
+/* Adds the last frame, which was uploaded but never scanned. Its picture is what the chips would
+ * show if they were scanned like the frame before. */
 static bool add_held_frame(analyser *self)
 {
     hub75_analysis *result = self->result;

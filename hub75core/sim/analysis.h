@@ -7,7 +7,7 @@
 
 /* For hub75_analysis_params.period_ns. */
 enum {
-    HUB75_PERIOD_STATED = 0, /* as the capture's comment gives it, or else found */
+    HUB75_PERIOD_STATED = 0, /* from the capture's comment, or else searched for */
     HUB75_PERIOD_FOUND = -1, /* the last whole refresh, found from the flashes */
     HUB75_PERIOD_WHOLE = -2, /* the whole capture as one exposure */
 };

@@ -8,7 +8,7 @@
 typedef struct hub75_dpi_scanner {
     hub75_probe probe;
     hub75_dpi_mode mode;
-    int64_t ticks; /* so far */
+    int64_t ticks; /* pixel clocks scanned so far */
 } hub75_dpi_scanner;
 
 /* Scans one frame. Only the `connected` pins follow it; the others are at `resting`. */

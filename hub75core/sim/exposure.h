@@ -8,7 +8,8 @@
 typedef struct hub75_exposure {
     const hub75_wall *wall;
     int64_t opens, closes; /* for the top row of the canvas */
-    int64_t readout_ns; /* a rolling shutter reaches the bottom row this much later; may be set */
+    /* how much later a rolling shutter reaches the bottom row; the caller may set it */
+    int64_t readout_ns;
     uint8_t slot_of_pin[64];
     hub75_pins pins; /* one for each colour signal */
     int64_t *lit_ns; /* [address][wire_x][lane * 3 + pin], times hub75_flash_full() */
@@ -22,7 +23,7 @@ void hub75_exposure_finish(hub75_exposure *exposure);
 /* Starts afresh; only light between the two times counts. */
 void hub75_exposure_open(hub75_exposure *exposure, int64_t opens, int64_t closes);
 
-/* A hub75_observer. */
+/* The `flash` callback of a hub75_observer. */
 void hub75_exposure_add(void *exposure, const hub75_flash *flash);
 
 /* [y][x][colour]: each LED's lit time over its row's share of `ns`. Valid until the next call. */

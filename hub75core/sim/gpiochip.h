@@ -46,7 +46,8 @@ static inline void hub75_gpiochip_settle(hub75_gpiochip *chip, hub75_pins levels
     chip->probe.see(chip->probe.user, hub75_gpiochip_ns(chip), levels);
 }
 
-/* The offsets are spelled out here, so that a slip in the driver's own would show. */
+/* The register offsets are written out again here, so that a mistake in the driver's constants
+ * fails the tests. */
 static inline void hub75_gpiochip_store_rp1(void *chip, size_t offset, uint32_t value)
 {
     hub75_pins levels = ((hub75_gpiochip *)chip)->levels;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A wall of panels that knows only the levels of its pins. */
+/* A model of a wall of panels, whose only input is the levels of its pins. */
 #include "sim/modelbase.h"
 
 #include <stdlib.h>

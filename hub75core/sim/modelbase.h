@@ -9,9 +9,10 @@
 
 /* The column drivers of one protocol. Their state is a struct that starts with a hub75_model. */
 typedef struct hub75_column_model {
-    /* One zeroed block for free(), or NULL if memory runs out. */
+    /* Returns one zeroed block that free() releases, or NULL if memory runs out. */
     hub75_model *(*create)(const hub75_wall *wall);
-    /* The clock has been shifted in already, and model->levels are still the old ones. */
+    /* Called for each change of the pins, after any clock edge has shifted its data in.
+     * model->levels still holds the old levels. */
     void (*see)(hub75_model *model, int64_t ns, hub75_pins levels);
     void (*end)(hub75_model *model, int64_t ns);
 } hub75_column_model;
@@ -30,8 +31,8 @@ struct hub75_model {
     int64_t started_at, data_moved, clock_moved, clock_rose, latch_rose, row_clock_moved;
 
     hub75_row_model rows;
-    uint64_t addresses;    /* that are switched on */
-    unsigned latch_clocks; /* since LAT rose */
+    uint64_t addresses;    /* the addresses that are switched on */
+    unsigned latch_clocks; /* clocks since LAT rose */
     hub75_pins *shifted;   /* a ring of the colour pins' levels */
     int head;              /* the oldest entry of `shifted`, which is at wire_x 0 */
 };
@@ -55,7 +56,7 @@ static inline hub75_pins hub75_model_shifted_at(const hub75_model *model, int wi
     return model->shifted[at < width ? at : at - width];
 }
 
-/* If LAT falls, it returns the number of clocks for which it was high; otherwise -1. */
+/* Returns the number of clocks for which LAT was high if it falls now, and otherwise -1. */
 int hub75_model_see_latch(hub75_model *model, int64_t ns, hub75_pins levels);
 
 /* Brings model->addresses up to date. */

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A patch runs down a panel, however the panel is mounted, and is seen by its green LEDs. */
+/* A patch is a column of LEDs that runs down a panel, however the panel is mounted. Only its green
+ * LEDs are measured. */
 #include "sim/patches.h"
 
 #include "base/util.h"
@@ -74,7 +75,8 @@ static bool try_patch(const picture *seen, int port, int slot, int x, int top, p
     return true;
 }
 
-/* Patches side by side are lit at the same times, so a band of rows gives one for each grey. */
+/* Patches side by side are lit at the same times, so one patch of each grey is enough from a band
+ * of rows. */
 static void search_band(hub75_patches *self, const picture *seen, int port, int top)
 {
     const int width = seen->wall->layout.width;

@@ -8,8 +8,8 @@
 /* Thread-safety: unsafe. */
 typedef struct hub75_patches hub75_patches;
 
-/* `light` is one period as hub75_exposure_develop() gave it, in which white would be `white`.
- * NULL if memory runs out. */
+/* `light` is one period as hub75_exposure_develop() gave it, and `white` is the value that a white
+ * LED would have in it. Returns NULL if memory runs out. */
 hub75_patches *hub75_patches_create(const hub75_wall *wall, const float *light, double white,
                                     double period_ns);
 void hub75_patches_destroy(hub75_patches *patches);

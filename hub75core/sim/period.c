@@ -23,17 +23,17 @@ void hub75_flash_history_add(void *opaque, const hub75_flash *flash)
     if (!history->count)
         history->first_start = flash->start;
     history->last_end = flash->end;
-    history->kept[history->count++ % HUB75_KEPT_FLASHES] =
-        (struct hub75_flash_print){flash->start, flash->end - flash->start, flash->addresses, hash};
+    history->kept[history->count++ % HUB75_KEPT_FLASHES] = (struct hub75_flash_summary){
+        flash->start, flash->end - flash->start, flash->addresses, hash};
 }
 
-/* 0 is the last flash, which may have been cut short. */
-static const struct hub75_flash_print *from_end(const hub75_flash_history *history, int64_t back)
+/* Returns the flash that is `back` places before the last. The last may have been cut short. */
+static const struct hub75_flash_summary *from_end(const hub75_flash_history *history, int64_t back)
 {
     return &history->kept[(history->count - 1 - back) % HUB75_KEPT_FLASHES];
 }
 
-static bool alike(const struct hub75_flash_print *a, const struct hub75_flash_print *b,
+static bool alike(const struct hub75_flash_summary *a, const struct hub75_flash_summary *b,
                   int likeness)
 {
     return a->addresses == b->addresses && (!(likeness & SAME_DATA) || a->data == b->data) &&
@@ -41,7 +41,8 @@ static bool alike(const struct hub75_flash_print *a, const struct hub75_flash_pr
             llabs(a->length - b->length) <= SAMPLING_JITTER_NS + a->length / 5);
 }
 
-/* The fewest flashes after which the most of the capture's end repeats; 0 if too little does. */
+/* Returns the length, in flashes, of the shortest cycle that matches the longest stretch at the end
+ * of the capture, or 0 if too little repeats. */
 static int64_t find_repeat(const hub75_flash_history *history, int likeness)
 {
     const int64_t flashes = HUB75_MIN(history->count, HUB75_KEPT_FLASHES) - 1;
@@ -62,7 +63,8 @@ static int64_t find_repeat(const hub75_flash_history *history, int likeness)
 
 bool hub75_find_period(const hub75_flash_history *history, int64_t *start, int64_t *end)
 {
-    /* A still picture; one whose pulses were timed by a busy processor; a moving one. */
+    /* These match, in turn, a still picture, a still picture whose pulses were timed by a busy
+     * processor, and a moving picture. */
     static const int likenesses[] = {SAME_DATA | SAME_LENGTH, SAME_DATA, SAME_LENGTH};
     for (int i = 0; i < HUB75_COUNT(likenesses); i++) {
         int64_t repeat = find_repeat(history, likenesses[i]);

@@ -117,7 +117,7 @@ static uint32_t read_source(const hub75_piosim *pio, const machine *sm, unsigned
     }
 }
 
-/* The destinations that OUT and MOV number alike. */
+/* Writes to one of the destinations that have the same number in OUT and in MOV. */
 static outcome write_destination(hub75_piosim *pio, machine *sm, unsigned target, uint32_t value)
 {
     if (target == 0)
@@ -312,7 +312,7 @@ HUB75_INLINE outcome operate(hub75_piosim *pio, machine *sm, unsigned instructio
     }
 }
 
-/* It comes after the instruction's own write, and so beats it. */
+/* Side-set is applied after the instruction's own write to the pins, and so overrides it. */
 HUB75_INLINE void side_set(hub75_piosim *pio, const machine *sm, unsigned instruction)
 {
     unsigned count = SIDE_COUNT(sm), optional = SIDE_OPTIONAL(sm);
@@ -349,7 +349,7 @@ HUB75_INLINE void clock_machine(hub75_piosim *pio, machine *sm)
         sm->divided -= ONE_CYCLE;
         return;
     }
-    /* A whole part of 0 means 65536. */
+    /* A divider whose integer part is 0 means 65536. */
     sm->divided += ((sm->clkdiv >> 8) - ONE_CYCLE) & low_bits(24);
     if (sm->delay)
         sm->delay--;
@@ -366,7 +366,7 @@ static void publish(hub75_piosim *pio, uint32_t levels_before)
         pio->observe(pio->user, hub75_piosim_ns(pio), pio->levels);
 }
 
-/* Higher machines write later, and so win a pin that two write in one cycle. */
+/* Machines with higher numbers run later, so they win when two write one pin in the same cycle. */
 static void run_cycle(hub75_piosim *pio)
 {
     uint32_t before = pio->levels;
@@ -440,12 +440,12 @@ void hub75_piosim_run(hub75_piosim *pio, int64_t cycles)
 }
 
 bool hub75_piosim_feed(hub75_piosim *pio, int index, const uint32_t *words, size_t count,
-                       int64_t word_ps, int64_t patience)
+                       int64_t word_ps, int64_t max_cycles)
 {
     hub75_piosim_fifo *fifo = &pio->machines[index].tx;
     for (size_t i = 0; i < count; i++) {
         for (int64_t waited = 0; fifo->level == fifo->depth; waited++) {
-            if (waited == patience)
+            if (waited == max_cycles)
                 return false;
             run_cycle(pio);
         }
@@ -457,10 +457,10 @@ bool hub75_piosim_feed(hub75_piosim *pio, int index, const uint32_t *words, size
     return true;
 }
 
-bool hub75_piosim_drain(hub75_piosim *pio, int index, int64_t patience)
+bool hub75_piosim_drain(hub75_piosim *pio, int index, int64_t max_cycles)
 {
     const machine *fed = &pio->machines[index];
-    for (; patience > 0; patience--) {
+    for (; max_cycles > 0; max_cycles--) {
         run_cycle(pio);
         bool still = fed->starved && !fed->tx.level;
         for (unsigned rest = pio->enabled; still && rest; rest &= rest - 1)

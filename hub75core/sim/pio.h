@@ -23,9 +23,9 @@ typedef struct hub75_piosim_machine {
     unsigned pc, isr_count, osr_count, delay;
     uint32_t divided; /* 256ths of a cycle until it runs again */
     int32_t injected; /* an instruction to run in place of the next; -1 for none */
-    bool irq_raised;  /* by the IRQ WAIT that it is stalled on */
-    bool starved;     /* it is stalled for want of a word */
-    bool stalled;     /* for any reason */
+    bool irq_raised;  /* it has raised the flag of the IRQ WAIT that it is stalled on */
+    bool starved;     /* it is stalled on an empty TX FIFO */
+    bool stalled;     /* it is stalled for any reason */
     uint32_t sticky_pins, sticky_levels;
     hub75_piosim_fifo tx, rx;
 } hub75_piosim_machine;
@@ -41,7 +41,7 @@ typedef struct hub75_piosim {
     uint8_t irq, next_irq;
     uint32_t history[HUB75_PIOSIM_LONGEST_LAG];
     int64_t cycle;
-    int64_t dma_ps; /* spent so far on the word that is under way */
+    int64_t dma_ps; /* time spent so far on the word that DMA is moving */
     /* Called whenever `levels` has changed; may be NULL. */
     void (*observe)(void *user, int64_t ns, uint32_t levels);
     void *user;
@@ -60,20 +60,20 @@ void hub75_piosim_start(hub75_piosim *pio, unsigned mask);
 /* Runs one instruction at once, whether or not the machine is running. False if it stalls. */
 bool hub75_piosim_execute(hub75_piosim *pio, int machine, uint16_t instruction);
 
-/* False if the FIFO is full, or empty. */
+/* put returns false if the TX FIFO is full, and get if the RX FIFO is empty. */
 bool hub75_piosim_put(hub75_piosim *pio, int machine, uint32_t word);
 bool hub75_piosim_get(hub75_piosim *pio, int machine, uint32_t *word);
 
 void hub75_piosim_run(hub75_piosim *pio, int64_t cycles);
 
 /* Runs while DMA moves `words` into a machine's FIFO, each taking `word_ps` once there is room.
- * False if there was no room for `patience` cycles. */
+ * False if there was no room for `max_cycles` cycles. */
 bool hub75_piosim_feed(hub75_piosim *pio, int machine, const uint32_t *words, size_t count,
-                       int64_t word_ps, int64_t patience);
+                       int64_t word_ps, int64_t max_cycles);
 
 /* Runs until `machine` has run out of words and all others are stalled. False if that takes more
- * than `patience` cycles. */
-bool hub75_piosim_drain(hub75_piosim *pio, int machine, int64_t patience);
+ * than `max_cycles` cycles. */
+bool hub75_piosim_drain(hub75_piosim *pio, int machine, int64_t max_cycles);
 
 static inline int64_t hub75_piosim_ns(const hub75_piosim *pio)
 {

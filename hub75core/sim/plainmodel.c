@@ -9,11 +9,12 @@
 #define CLOCKS(n) (1U << (n))
 #define ANY_CLOCKS UINT32_MAX
 
-/* What a column driver makes of the number of clocks under LAT. */
+/* What a column driver does for each number of clocks during which LAT is high. */
 static const struct chip_model {
     uint32_t latches_data, writes_register;
     bool double_buffered; /* new data shows only from the next fall of OE */
-    uint16_t enable_bits; /* that the register written by 12 clocks must have for any light */
+    /* The LEDs stay dark unless these bits are set in the register that 12 latch clocks write. */
+    uint16_t enable_bits;
 } chip_models[HUB75_CHIP_TYPES] = {
     [HUB75_CHIP_PLAIN] = {ANY_CLOCKS},
     [HUB75_CHIP_FM6126A] = {CLOCKS(0) | CLOCKS(1) | CLOCKS(3), CLOCKS(11) | CLOCKS(12), true,
@@ -164,7 +165,7 @@ static void see_controls(plain_model *model, int64_t ns, hub75_pins levels)
     const int latch_clocks = hub75_model_see_latch(&model->base, ns, levels);
     if (latch_clocks >= 0)
         see_latch_fall(model, ns, latch_clocks);
-    /* A plain latch is transparent, which matters only while something shows it. */
+    /* A plain latch passes data through while LAT is high, which matters only while OE is low. */
     if (is_open && levels & pins->lat && model->chip->latches_data == ANY_CLOCKS)
         latch_data(model);
     if (moved & model->base.wall->address_pins)

@@ -6,8 +6,9 @@
 #include "base/util.h"
 
 #define CLOCK_PS 20000
-#define START_CLOCKS 3 /* for a write to cross into the block's clock */
-/* In stores to the GPIO block. A read has to wait for its answer. */
+#define START_CLOCKS 3 /* the time that a write takes to reach the block's clock domain */
+/* The cost of an access, counted in stores to the GPIO block. A read costs more, since it waits for
+ * its answer. */
 #define STORE_TICKS 3
 #define LOAD_TICKS 8
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The first channel of a BCM283x's PWM block, beside a simulated GPIO block. It shares no offset
- * or bit with the driver. */
+/* The first channel of a BCM283x's PWM block, beside a simulated GPIO block. It takes no offset or
+ * bit from the driver's headers, so that a mistake there shows. */
 #pragma once
 
 #include "sim/gpiochip.h"
@@ -9,7 +9,7 @@
 void hub75_pwmblock_store(void *chip, size_t offset, uint32_t value);
 uint32_t hub75_pwmblock_load(void *chip, size_t offset);
 
-/* The GPIO block's own registers, which no longer move the block's pin. */
+/* These access the GPIO block's own registers, which no longer move the PWM block's pin. */
 void hub75_pwmblock_store_gpio(void *chip, size_t offset, uint32_t value);
 uint32_t hub75_pwmblock_load_gpio(void *chip, size_t offset);
 

@@ -13,16 +13,16 @@ typedef struct hub75_scorecard {
     hub75_steadiness steadiness;
 } hub75_scorecard;
 
-/* Remembers one refresh's flashes. Thread-safety: unsafe. */
-typedef struct hub75_judge hub75_judge;
+/* Collects the flashes of one refresh for its scorecard. Thread-safety: unsafe. */
+typedef struct hub75_scorer hub75_scorer;
 
 /* `light` is the refresh as hub75_exposure_develop() gave it, and `white` the share of its time for
  * which a row was switched on. NULL if memory runs out. */
-hub75_judge *hub75_judge_create(const hub75_wall *wall, const float *light, double white,
-                                int64_t start, int64_t end);
-void hub75_judge_destroy(hub75_judge *judge);
+hub75_scorer *hub75_scorer_create(const hub75_wall *wall, const float *light, double white,
+                                  int64_t start, int64_t end);
+void hub75_scorer_destroy(hub75_scorer *scorer);
 
-/* A hub75_observer, for a second look at the same capture. */
-void hub75_judge_add(void *judge, const hub75_flash *flash);
+/* The `flash` callback of a hub75_observer, for playing the same capture again. */
+void hub75_scorer_add(void *scorer, const hub75_flash *flash);
 
-hub75_scorecard hub75_judge_score(const hub75_judge *judge);
+hub75_scorecard hub75_scorer_score(const hub75_scorer *scorer);

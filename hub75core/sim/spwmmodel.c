@@ -26,11 +26,12 @@ enum {
 
 typedef struct chip_model {
     const char *names; /* each is followed by a space */
-    /* Grey clocks in a row, and in the first row after VSYNC. Drivers that work disagree about the
-     * first row, so it may also end after `other_first`. All are 0 if OE pulses once a row. */
+    /* Grey clocks in a row, and in the first row after VSYNC. Working drivers disagree about the
+     * first row, so that row may also end after `other_first` clocks. All are 0 if OE pulses once a
+     * row. */
     int grey_clocks, first, other_first;
     /* The clocks of a row during which its LEDs may be on. Without a grey clock the true times are
-     * not published, and these lie within what every working driver leaves to the row. */
+     * not published, and these values lie within the time that every working driver gives a row. */
     int lit_from, lit_until;
     int row_bits; /* in the register that holds the number of rows */
     uint8_t
@@ -75,13 +76,13 @@ typedef struct spwm_model {
     int row_count; /* as the register states it; 0 until it is written */
     int largest_word;
 
-    int64_t latches, all_latches; /* since VSYNC, and ever */
+    int64_t latches, all_latches; /* data latches since VSYNC, and in all */
     bool synchronised;            /* a VSYNC has been seen */
-    uint64_t lit_rows;            /* of the shown frame, those that are not black */
+    uint64_t lit_rows;            /* the rows of the shown frame that are not black */
     hub75_flash shown_rows[64];
     uint16_t *hidden, *shown; /* [address][wire_x][slot] */
 
-    int row;    /* that the chips have counted to; -1 before the first pulse of a frame */
+    int row;    /* the chips' row count; -1 before the first pulse of a frame */
     int clocks; /* since the row began: grey clocks, or else periods of CLK */
     bool first_row, lit, slipped;
     int64_t lit_since, last_tick, last_clock;
@@ -169,7 +170,8 @@ static void latch_data(spwm_model *model)
     model->all_latches++;
 }
 
-/* A PWM counts clocks, so light is measured by them too. A clock that comes late is a stall. */
+/* The chips' PWM counts clocks, so the light is measured in clocks too. A late clock counts as a
+ * stall. */
 static void end_light(spwm_model *model)
 {
     hub75_model *base = &model->base;
@@ -291,7 +293,8 @@ static void write_addressed(spwm_model *model, int64_t ns)
         if (is_key || !model->unlocked)
             return;
     }
-    /* A short capture holds only a word or two of a table, so one write must do. */
+    /* A short capture holds only a word or two of a register table, so one write counts as
+     * set-up. */
     model->set_up = true;
     keep_register(model, word >> 8, words, 0xFF);
     if (word >> 8 == 0x02)

@@ -13,7 +13,7 @@ typedef struct hub75_trace {
     float lit_ns[HUB75_TRACE_SLICES];
 } hub75_trace;
 
-/* Adds a flash. Times count from the start of the period, and wrap round at its end. */
+/* Adds a flash. Its times count from the start of the period, and wrap round at its end. */
 void hub75_trace_add(hub75_trace *trace, double from_ns, double to_ns);
 
 /* Standard deviation over mean of the light in an exposure that is begun at any moment. */
@@ -34,5 +34,6 @@ void hub75_steadiness_add(hub75_steadiness_meter *meter, const hub75_trace *patc
 /* A figure is NAN if no patch had a grey that counts for it. */
 hub75_steadiness hub75_steadiness_read(const hub75_steadiness_meter *meter);
 
-/* The figures that a capture of `schedule` will have, if the back end keeps to its times. */
+/* Predicts the figures that a capture of `schedule` will have, if the back end keeps to its
+ * times. */
 hub75_steadiness hub75_steadiness_forecast(const hub75_schedule *schedule);

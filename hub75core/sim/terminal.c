@@ -38,7 +38,8 @@ hub75_terminal *hub75_terminal_open(int width, int height)
     hub75_terminal *terminal = calloc(1, sizeof *terminal);
     if (!terminal)
         return NULL;
-    /* Opened anew, since O_NONBLOCK on the standard descriptor would affect the whole shell. */
+    /* The terminal is opened again, since O_NONBLOCK on the standard descriptor would affect the
+     * whole shell. */
     terminal->fd = ttyname_r(standard, name, sizeof name) == 0
                        ? open(name, O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)
                        : -1;
@@ -124,7 +125,7 @@ void hub75_terminal_draw(hub75_terminal *terminal, const float *light, const ato
     int across = HUB75_MAX((int)lround(terminal->width * scale), 1),
         down = HUB75_MAX((int)lround(terminal->height * scale), 1);
 
-    /* So that no message of this process lands in the middle of an escape sequence. */
+    /* The lock keeps this process's messages from landing in the middle of an escape sequence. */
     flockfile(stderr);
     put(terminal, "\033[H");
     for (int y = 0; y < down; y += 2) {

@@ -30,7 +30,7 @@ typedef struct reader {
     hub75_error *error;
 } reader;
 
-/* NULs are skipped, and so are marks past ASCII; that reads UTF-16 and byte-order marks too. */
+/* NULs and bytes past ASCII are skipped, so that UTF-16 and byte-order marks are read too. */
 static bool next_word(reader *in)
 {
     int length = 0, letter;

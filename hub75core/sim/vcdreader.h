@@ -14,8 +14,8 @@ typedef struct hub75_channel {
 } hub75_channel;
 
 typedef struct hub75_vcd_info {
-    hub75_pins pins;  /* that have a wire in the file */
-    double period_ns; /* as its comment gives it, or 0 */
+    hub75_pins pins;  /* the pins that have a wire in the file */
+    double period_ns; /* from the file's comment, or 0 */
     int64_t end_ns;
 } hub75_vcd_info;
 

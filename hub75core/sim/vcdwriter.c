@@ -19,7 +19,7 @@ struct hub75_vcd_writer {
     char buffer[BUFFER_BYTES];
 };
 
-/* Letters only, for readers that stumble over other marks. */
+/* Identifiers are letters as far as possible, since some VCD readers fail on punctuation. */
 static char identifier(int pin)
 {
     return (char)(pin < 26 ? 'A' + pin : pin < 52 ? 'a' + pin - 26 : '%' + pin - 52);

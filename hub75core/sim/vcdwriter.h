@@ -19,5 +19,5 @@ void hub75_vcd_write(hub75_vcd_writer *writer, int64_t ns, hub75_pins levels);
 /* Writes out what is buffered. False if any write so far has failed. */
 bool hub75_vcd_flush(hub75_vcd_writer *writer, hub75_error *error);
 
-/* Ends the capture at `end_ns`, and frees the writer even if that fails. Takes NULL. */
+/* Ends the capture at `end_ns`, and frees the writer even if that fails. `writer` may be NULL. */
 bool hub75_vcd_close(hub75_vcd_writer *writer, int64_t end_ns, hub75_error *error);

@@ -126,7 +126,8 @@ static bool choose_pins(hub75_wall *wall, const hub75_pinmap *map, hub75_error *
     return true;
 }
 
-/* A multiplexing may deal the addresses out to a panel's rows in any order. */
+/* Fills in row_order, since a multiplexing may assign the addresses to a panel's rows in any
+ * order. */
 static void order_rows(hub75_wall *wall)
 {
     const hub75_panel_layout *layout = &wall->layout;

@@ -106,7 +106,7 @@ static bool plan_rotate(const hub75_wall *wall, const char *parameter, tiling *p
     const char *rest = parameter;
     if (*rest && (!take_number(&rest, &degrees) || *rest || degrees % 90))
         return bad_parameter(error, "Rotate", parameter, "a multiple of 90");
-    /* The picture turns clockwise, so the panels turn the other way on it. */
+    /* To turn the picture clockwise, the panels are turned anticlockwise on the canvas. */
     plan->tiles[0].turns = (4 - degrees / 90 % 4) % 4;
     if (plan->tiles[0].turns % 2) {
         plan->width = wall->height;

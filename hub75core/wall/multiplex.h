@@ -12,7 +12,7 @@
 /* What the two lanes of a port carry. */
 typedef enum hub75_lanes {
     HUB75_LANES_TOP_BOTTOM,
-    /* With the rest, every row has an address of its own. */
+    /* In the layouts below, every row has an address of its own. */
     HUB75_LANES_RIGHT_LEFT,
     HUB75_LANES_LEFT_RIGHT,
     HUB75_LANES_WHOLE_NONE,
@@ -24,21 +24,22 @@ typedef enum hub75_lanes {
 typedef struct hub75_multiplex {
     const char *name;
     const char *peer_name; /* in rpi-rgb-led-matrix */
-    /* The bands in wire order, 0 at the top. ' after one: its blocks run right to left.
-     * A | : the bands before it cross the whole panel before those after it start. */
+    /* The bands in wire order, with 0 at the top. A ' after a band means that its blocks run from
+     * right to left. A | means that the bands before it cross the whole panel before those after it
+     * start. */
     const char *order;
     int block;         /* pixels in a block, or 0 to use `blocks_across` */
     int blocks_across; /* blocks in the panel's width */
     int first_block;   /* length of the very first block, where that differs */
     int band_rows;     /* 0: as many as there are addresses */
     bool upside_down;  /* rows count from the bottom, and blocks from the right */
-    bool one_lane;     /* the panel hangs on the first lane; the second shows as many rows more */
-    int only_cols, only_rows; /* 0: any size that divides up */
+    bool one_lane; /* the panel uses only the first lane; the second lane adds as many rows again */
+    int only_cols, only_rows; /* the only size that is allowed; 0: any size that divides evenly */
     hub75_lanes lanes;
     int gaps[4]; /* the places on the wire that have no LED, in order; 0 for none */
 } hub75_multiplex;
 
-/* Up to 22, indexed by the numbers of rpi-rgb-led-matrix's --led-multiplexing. */
+/* Indices up to 22 are the numbers of rpi-rgb-led-matrix's --led-multiplexing. */
 extern const hub75_multiplex hub75_multiplexes[HUB75_MULTIPLEX_TYPES];
 
 /* One line of a user's table. */
@@ -46,7 +47,8 @@ typedef struct hub75_table_entry {
     int x, y, wire_x, wire_y;
 } hub75_table_entry;
 
-/* One panel, either way round. wire_y is lane * addresses + address. */
+/* The size of one panel in pixels and on the wire, and the map between the two. wire_y is lane *
+ * addresses + address. */
 typedef struct hub75_panel_layout {
     int width, height;
     int wire_width, wire_height;

@@ -10,7 +10,7 @@
 
 /* Only the DP32020's row clock is documented; the other serial drivers get the same time. */
 #define ROW_CLOCK_NS 500
-/* 20 ns high and 20 ns low. */
+/* The chips need CLK high for 20 ns and low for 20 ns. */
 #define COLUMN_CLOCK_HZ 25000000
 
 const hub75_row_driver hub75_row_drivers[HUB75_ROW_TYPES] = {
@@ -51,9 +51,9 @@ const hub75_chip hub75_chips[HUB75_CHIP_TYPES] = {
     {"FM6126A", COLUMN_CLOCK_HZ, 3, 2, {{0x7FFF, 11}, {0x0040, 12}}},
     {"FM6127", COLUMN_CLOCK_HZ, 0, 3, {{0xFFCE, 11}, {0xE062, 12}, {0x5F00, 10}}},
     {"FM6124", COLUMN_CLOCK_HZ, 0, 2, {{0x07E0, 11}, {0x0040, 12}}},
-    /* Some of these stay dark unless LAT overlaps the last clocks. */
+    /* Some ICN2038S chips stay dark unless LAT overlaps the last clocks. */
     {"ICN2038S", COLUMN_CLOCK_HZ, 3, 2, {{0x07E0, 11}, {0x0040, 12}}},
-    /* Its serial output takes 50 ns, and the next chip needs 3 more. */
+    /* The MBI5124's serial output takes 50 ns, and the next chip needs 3 ns more. */
     {.name = "MBI5124", .max_clock_hz = 18800000},
     {"DP3246", COLUMN_CLOCK_HZ, 3, 4, {{0, 3}, {0x00FF, 11}, {0xFF00, 12}, {0, 3}}},
 };

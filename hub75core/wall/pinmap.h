@@ -22,8 +22,8 @@ typedef struct hub75_pinmap {
     hub75_pins oe, clk, lat;
     hub75_pins address[HUB75_ADDRESS_LINES]; /* A to E */
     hub75_pins data[HUB75_MAX_PORTS][6];     /* R1 G1 B1 R2 G2 B2 */
-    hub75_pins bridged;   /* soldered to one of the above, so it must be made an input */
-    int default_clock_hz; /* unless 0, the most that is chosen when pixel-clock is not set */
+    hub75_pins bridged;   /* a pin that is soldered to a signal's pin, so it must be an input */
+    int default_clock_hz; /* upper limit of the default pixel clock; 0 for none */
     /* Each port is a microcontroller of its own, wired like the first. The other ports' colour
      * pins are numbers that no chip has, which only keep the ports apart in a simulation. */
     bool chip_per_port;
@@ -41,7 +41,7 @@ extern const char *const hub75_data_signal_names[6];
 /* Refuses a map with a signal missing, a pin used twice, or a control signal above GPIO31. */
 bool hub75_pinmap_check(const hub75_pinmap *map, hub75_error *error);
 
-/* The default pixel clock through this adapter, for a back end whose own is `clock_hz`. */
+/* Returns the back end's default pixel clock `clock_hz`, lowered to this adapter's limit. */
 static inline int hub75_pinmap_clock_hz(const hub75_pinmap *map, int clock_hz)
 {
     return map->default_clock_hz && map->default_clock_hz < clock_hz ? map->default_clock_hz

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A wall of panels, folded into one table of who is where. */
+/* A wall of panels, reduced to one table of the canvas pixel that each LED shows. */
 #pragma once
 
 #include "base/error.h"
@@ -43,7 +43,7 @@ typedef struct hub75_wall_params {
     int panel_count;
     /* Only for S-PWM chips. */
     const hub75_spwm_registers *registers; /* NULL: the chip's built-in table */
-    int depth;                             /* 0: the chip's cautious figure */
+    int depth;                             /* 0: a safe default for the chip */
 } hub75_wall_params;
 
 typedef struct hub75_wall_panel {
@@ -64,7 +64,7 @@ typedef struct hub75_wall {
     int chain, ports;
     int wire_width; /* clocks in one row of a whole chain */
     int addresses;
-    /* For each address: 0 if it is the first that one meets going down a panel, and so on. */
+    /* The rank of each address going down a panel: 0 for the topmost, and so on. */
     uint8_t row_order[HUB75_MAX_ADDRESSES];
     /* [lane][address][wire_x]: the canvas pixel that each LED shows. Port p has lanes 2p and
      * 2p + 1, and wire_x 0 is clocked first. */
@@ -91,7 +91,8 @@ typedef struct hub75_wall {
     } spwm;
 } hub75_wall;
 
-/* wall/create.c builds a wall. NULL with an error if it is impossible or past a limit. */
+/* Builds a wall (see wall/create.c). Returns NULL with an error if the wall is impossible or past a
+ * limit. */
 hub75_wall *hub75_wall_create(const hub75_wall_params *params, hub75_error *error);
 void hub75_wall_destroy(hub75_wall *wall);
 

@@ -123,7 +123,7 @@ static void test_unfinished_picture(const hub75_protocol *protocol, bool sync)
     send_picture(&ends, INT32_MAX, 1);
     send_picture(&ends, 2, 1);
     const bool synced = protocol == &hub75_ddp || (sync && protocol->last_universe);
-    wait_ms(&ends, synced ? protocol->sync_patience_ms - 100 : 200);
+    wait_ms(&ends, synced ? protocol->sync_timeout_ms - 100 : 200);
     CHECK(ends.pictures == 1, "%s", protocol->title);
     wait_ms(&ends, 200);
     CHECK(ends.pictures == 2 && memcmp(ends.sent, ends.shown, 1000) == 0, "%s", protocol->title);

@@ -29,7 +29,7 @@ hub75_guard *hub75_guard_start(const hub75_gpio *gpio, hub75_pins high, hub75_pi
     return &guard;
 }
 
-void hub75_guard_mind_wall(hub75_guard *told, const hub75_wall *wall)
+void hub75_guard_set_wall(hub75_guard *told, const hub75_wall *wall)
 {
     CHECK(told->watching && !standin.pins_connected, "the guard hears of the wall too late");
 }

@@ -205,7 +205,7 @@ int main(int argc, char **argv)
         "Plays a capture of the pins into a model of the wall that the properties of hub75sink\n"
         "describe. The exit status is 1 if there are protocol faults, and 2 if it cannot be read.");
     g_option_context_add_main_entries(context, entries, NULL);
-    g_option_context_set_ignore_unknown_options(context, TRUE); /* --led- flags */
+    g_option_context_set_ignore_unknown_options(context, TRUE); /* lets the --led- flags through */
     g_autoptr(GError) error = NULL;
     int status = EXIT_TROUBLE;
     if (g_option_context_parse(context, &argc, &argv, &error) && given.version) {

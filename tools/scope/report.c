@@ -38,7 +38,7 @@ static void print_plain_light(const hub75_scorecard *card)
     g_print("banding   %.3f: how unevenly a camera sees one LED at 1/500 s\n", card->banding);
 }
 
-/* As a line of a panel-registers file. */
+/* Formats a register as a line of a panel-registers file. */
 static char *describe_register(const struct hub75_register_value *entry, const hub75_wall *wall)
 {
     const bool numbered = hub75_spwm_has_grey_clock(wall->spwm.chip->family);
@@ -176,7 +176,7 @@ void scope_write_npy_header(FILE *file, int64_t periods, const hub75_wall *wall)
 {
     enum {
         TEXT_BYTES = 118
-    }; /* with the 10 before it, a multiple of 64 */
+    }; /* with the 10 bytes before it, the header is a multiple of 64 */
     g_autofree char *text = g_strdup_printf(
         "{'descr': '%cf4', 'fortran_order': False, 'shape': (%" G_GINT64_FORMAT ", %d, %d, 3)}",
         G_BYTE_ORDER == G_LITTLE_ENDIAN ? '<' : '>', periods, wall->height, wall->width);

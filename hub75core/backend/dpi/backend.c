@@ -10,7 +10,7 @@ typedef struct dpi_output {
     hub75_frame frame;
     uint32_t *scratch;
     hub75_dpi_scanout *scanout;
-    bool failed; /* the display is past waiting for */
+    bool failed; /* the display has failed, so do not wait for it */
 } dpi_output;
 
 static bool dpi_plan(const hub75_output_params *params, hub75_schedule *schedule,
@@ -51,7 +51,8 @@ static bool start(dpi_output *output, const hub75_output_params *params, hub75_e
     if (!output->scratch)
         return hub75_fail_memory(error);
     output->scanout = hub75_dpi_scanout_open(&scanout, error);
-    /* The pins wait for the mode to be set, but a capture has the frame only this once. */
+    /* On hardware, a first frame sets the mode before the pins are connected. A capture skips that
+     * frame, so that it records the rest frame only once. */
     if (!output->scanout || (!params->capture && !present_rest(output, error)))
         return false;
     hub75_dpi_scanout_connect(output->scanout, wall->all_pins & ~wall->pins.oe);
@@ -79,8 +80,8 @@ static void *dpi_open(const hub75_output_params *params, hub75_schedule *schedul
     return output;
 }
 
-/* A display that has failed may hold the pins at any level. */
-static bool survive(dpi_output *output, bool working)
+/* Disconnects the pins unless `working`, since a failed display may hold them at any level. */
+static bool disconnect_on_failure(dpi_output *output, bool working)
 {
     if (!working) {
         output->failed = true;
@@ -101,16 +102,17 @@ static bool dpi_show(void *user, const hub75_scene *scene, hub75_error *error)
     const hub75_dpi_buffer *buffer = hub75_dpi_scanout_draft(output->scanout, error);
     if (buffer)
         hub75_dpi_lines_draw(&output->lines, &output->frame, count, output->scratch, buffer);
-    return survive(output, buffer && hub75_dpi_scanout_present(output->scanout, error));
+    return disconnect_on_failure(output,
+                                 buffer && hub75_dpi_scanout_present(output->scanout, error));
 }
 
 static bool dpi_poll(void *user, hub75_output_stats *stats, hub75_error *error)
 {
     dpi_output *output = user;
-    return survive(output, hub75_dpi_scanout_check(output->scanout, error));
+    return disconnect_on_failure(output, hub75_dpi_scanout_check(output->scanout, error));
 }
 
-/* OE goes high at once, and then black is latched for whoever has the pins next. */
+/* OE goes high at once. Black is then latched, so that the next user of the pins lights nothing. */
 static bool dpi_close(void *user, hub75_error *error)
 {
     dpi_output *output = user;

@@ -18,7 +18,7 @@
 #include <xf86drmMode.h>
 
 #define MAX_CARDS 16
-#define TIMEOUT_NS 1000000000 /* on top of two frames */
+#define TIMEOUT_NS 1000000000 /* allowed for a flip, on top of two frames */
 #define BUSY_RETRY_NS 2000000
 
 typedef struct dumb_buffer {
@@ -83,7 +83,7 @@ static uint32_t choose_crtc(int fd, const drmModeRes *resources, const drmModeCo
     return chosen;
 }
 
-/* A virtual machine's screen may stand in, but only on a card that was asked for by name. */
+/* A virtual machine's connector is accepted too, but only on a card that the user named. */
 static bool find_connector(hub75_kms *kms, bool named)
 {
     drmModeRes *resources = drmModeGetResources(kms->fd);
@@ -134,7 +134,7 @@ static bool open_named(hub75_kms *kms, const char *device, hub75_error *error)
                       device, cause == ENOTTY ? "it has no DPI connector" : strerror(cause));
 }
 
-/* Card numbers change from one boot to the next. */
+/* Every card is tried, since card numbers change from one boot to the next. */
 static bool search_cards(hub75_kms *kms, hub75_error *error)
 {
     bool denied = false;
@@ -175,7 +175,7 @@ void hub75_kms_close(hub75_kms *kms)
     for (int i = 0; i < HUB75_COUNT(kms->buffers); i++)
         if (kms->buffers[i].view.pixels)
             munmap(kms->buffers[i].view.pixels, kms->buffers[i].bytes);
-    /* The buffers go with the descriptor. */
+    /* Closing the descriptor frees the buffers. */
     if (kms->fd >= 0)
         close(kms->fd);
     free(kms);
@@ -214,7 +214,7 @@ static bool make_buffer(hub75_kms *kms, dumb_buffer *buffer, hub75_error *error)
     return true;
 }
 
-/* A desktop's colour correction outlives it, and would scramble the pins. */
+/* A desktop's colour correction stays set after the desktop exits, and would scramble the pins. */
 static bool clear_colour_correction(hub75_kms *kms, hub75_error *error)
 {
     drmModeObjectProperties *all =
@@ -237,8 +237,8 @@ static bool clear_colour_correction(hub75_kms *kms, hub75_error *error)
 bool hub75_kms_prepare(hub75_kms *kms, const hub75_dpi_mode *mode, hub75_error *error)
 {
     kms->mode = *mode;
-    /* Only a probe tells the driver of the overlay's 24 bits. Without a console there has been
-     * none, and it would send 18, on other pins. */
+    /* The driver learns of the overlay's 24-bit format only when the connector is probed. Without a
+     * console nothing has probed it, and the driver would send 18 bits on other pins. */
     drmModeFreeConnector(drmModeGetConnector(kms->fd, kms->connector));
     return make_buffer(kms, &kms->buffers[0], error) && make_buffer(kms, &kms->buffers[1], error);
 }
@@ -276,7 +276,8 @@ static bool set_mode(hub75_kms *kms, uint32_t framebuffer, hub75_error *error)
         return fail_call(kms, action, error);
     }
     kms->mode_set = true;
-    /* So may its pointer. Drivers that have none refuse this. */
+    /* A desktop's mouse pointer may also be left on, so hide it. Drivers with no cursor refuse this
+     * call, which does no harm. */
     drmModeSetCursor(kms->fd, kms->crtc, 0, 0, 0);
     return clear_colour_correction(kms, error);
 }

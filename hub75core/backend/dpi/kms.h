@@ -11,7 +11,8 @@ typedef struct hub75_kms hub75_kms;
  * another program is in charge of the card. */
 hub75_kms *hub75_kms_open(const char *device, hub75_error *error);
 
-/* The kernel then turns the display off, or gives it back to the console. Takes NULL. */
+/* Closes the card. The kernel then turns the display off, or gives it back to the console. `kms`
+ * may be NULL. */
 void hub75_kms_close(hub75_kms *kms);
 
 const char *hub75_kms_path(const hub75_kms *kms);

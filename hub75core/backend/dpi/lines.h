@@ -19,7 +19,7 @@ typedef struct hub75_dpi_lines {
     hub75_pace pace;
     hub75_costs costs;
     uint32_t min_pulse;
-    int repeats; /* of the schedule in a frame */
+    int repeats; /* how often the schedule repeats in a frame */
     hub75_dpi_mode mode;
 } hub75_dpi_lines;
 

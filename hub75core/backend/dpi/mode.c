@@ -6,7 +6,8 @@
 
 hub75_dpi_limits hub75_dpi_limits_of(hub75_soc soc)
 {
-    /* A PLL of 500 or 750 MHz, or the crystal, divided by a whole number below 16. */
+    /* These clocks are a PLL of 500 or 750 MHz, or the crystal, divided by a whole number below
+     * 16. */
     static const int bcm2835[] = {50000, 19200, 9600, 6400, 4800, 3200, 2400, 0};
     static const int bcm2711[] = {50000, 27000, 18000, 13500, 10800, 9000, 6000, 3600, 0};
     switch (soc) {

@@ -17,7 +17,7 @@
 /* The least blanking that is known to work. */
 #define HUB75_DPI_LINE_GAP 1
 #define HUB75_DPI_FRAME_GAP 3
-/* Each frame may cost an interrupt, so none is made much shorter than this allows. */
+/* Each frame may cost an interrupt, so the frame rate is kept at about this or lower. */
 #define HUB75_DPI_FASTEST_HZ 240
 
 /* Every pin is low during the gaps. */
@@ -36,7 +36,8 @@ typedef struct hub75_dpi_buffer {
 
 typedef struct hub75_dpi_limits {
     int longest_side;
-    /* Clocks that are free of divider jitter, falling, ended by 0. NULL if all are. */
+    /* The clocks that are free of divider jitter, fastest first and ended by 0. NULL if every clock
+     * is. */
     const int *clocks_khz;
 } hub75_dpi_limits;
 
@@ -51,7 +52,7 @@ static inline uint32_t hub75_dpi_pixel(hub75_pins levels)
     return (uint32_t)levels >> HUB75_DPI_FIRST_PIN;
 }
 
-/* Rounded up, so that half of a clock is never taken for more than its limit. */
+/* The tick is rounded up, so that a clock divided by two never seems to be above its limit. */
 static inline int64_t hub75_dpi_tick_ps(int clock_khz)
 {
     return (1000000000 + clock_khz - 1) / clock_khz;

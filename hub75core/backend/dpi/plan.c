@@ -7,7 +7,7 @@
 #include <math.h>
 
 #define DEFAULT_PIXEL_CLOCK_HZ 20000000
-#define SLOWEST_KHZ 1000 /* of RP1's own PLL */
+#define SLOWEST_KHZ 1000 /* the lowest rate of RP1's own PLL */
 #define SOLVER_ROUNDS 8
 #define FITTING_ROUNDS 5
 #define WIDTHS_TRIED 48
@@ -17,7 +17,8 @@ bool hub75_dpi_check_pins(const hub75_wall *wall, hub75_error *error)
     hub75_pins outside = wall->all_pins & ~HUB75_DPI_PINS;
     if (!outside)
         return true;
-    /* The first port that is out of reach; 0 if the wall cannot do without those pins. */
+    /* Find the first port whose pins are out of reach. It stays 0 if using fewer ports would not
+     * help. */
     int port = 0;
     for (int lane = hub75_wall_lanes(wall) - 1; lane >= 0 && !(outside & ~wall->data_pins); lane--)
         for (int i = 0; i < 3; i++)
@@ -79,7 +80,8 @@ static void choose_size(hub75_dpi_lines *lines, const hub75_schedule *schedule, 
     }
 }
 
-/* Gives the schedule the period that it really has. What the lines lose counts as its rests. */
+/* Gives the schedule the period that it really has. The time that is lost to line gaps counts as
+ * the schedule's rests. */
 static void adopt_period(hub75_schedule *schedule, const hub75_dpi_lines *lines)
 {
     int64_t busy = schedule->period, passes = schedule->pass_count;
@@ -97,8 +99,8 @@ static void adopt_period(hub75_schedule *schedule, const hub75_dpi_lines *lines)
     schedule->passes[passes - 1].rest += (uint32_t)frame_gap;
 }
 
-/* The solver knows of the gaps only as a share of the time. That starts at the least that it can
- * be, and grows while the frame comes out too slow. */
+/* The solver knows the gaps only as a share of the time. That share starts at its minimum, and is
+ * raised for as long as the frame comes out too slow. */
 static bool solve(const hub75_limits *limits, int longest, hub75_dpi_lines *lines,
                   hub75_schedule *schedule, hub75_error *error)
 {

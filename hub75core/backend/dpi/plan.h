@@ -9,8 +9,9 @@
 /* Refuses pins that the display controller does not reach. */
 bool hub75_dpi_check_pins(const hub75_wall *wall, hub75_error *error);
 
-/* The fastest columns up to `pixel_clock_hz`. A slower mode, which needs fewer pixels, is taken if
- * its columns reach the share `enough` of that. Returns the mode's kHz. */
+/* Chooses the mode with the fastest column clock up to `pixel_clock_hz`. A slower mode needs fewer
+ * pixels, so it wins if its column clock is above `enough` times the faster one's. Returns the
+ * mode's clock in kHz. */
 int hub75_dpi_choose_clock(const hub75_output_params *params, int pixel_clock_hz, double enough,
                            hub75_pace *pace);
 
@@ -30,11 +31,11 @@ hub75_dpi_scanout_params hub75_dpi_wall_scanout(const hub75_output_params *param
 /* The back end's `examine`. */
 void hub75_dpi_examine(const hub75_output_params *params, const hub75_findings *findings);
 
-/* What follows a good plan in that, for either protocol. */
+/* The part of `examine` that follows a successful plan, shared by plain and S-PWM panels. */
 void hub75_dpi_examine_mode(const hub75_output_params *params, const hub75_dpi_mode *mode,
                             const hub75_pace *pace, const hub75_findings *findings);
 
-/* The `is_ready` of either back end. */
+/* The `is_ready` of both the plain and the S-PWM back end. */
 bool hub75_dpi_is_ready(const hub75_backend *backend, const hub75_output_params *params,
                         hub75_error *why_not);
 

@@ -96,7 +96,7 @@ static bool open_hardware(hub75_dpi_scanout *scanout, const hub75_dpi_scanout_pa
     scanout->guard = hub75_guard_start_holding(gpio, params->high, params->pins & ~params->high,
                                                hub75_kms_descriptor(scanout->kms), error);
     if (scanout->guard && params->wall)
-        hub75_guard_mind_wall(scanout->guard, params->wall);
+        hub75_guard_set_wall(scanout->guard, params->wall);
     return scanout->guard && hub75_kms_prepare(scanout->kms, &params->mode, error);
 }
 
@@ -162,7 +162,7 @@ bool hub75_dpi_scanout_flush(hub75_dpi_scanout *scanout, hub75_error *error)
         return true;
     if (!hub75_kms_settle(scanout->kms, true, error))
         return false;
-    /* One frame that may be under way, and then a whole one. */
+    /* Wait for two frames: one that may be under way, and then a whole one. */
     int64_t end_ns = hub75_now_ns() + (int64_t)(2e9 / hub75_dpi_frame_hz(&scanout->mode));
     for (int64_t left_ns; (left_ns = end_ns - hub75_now_ns()) > 0;)
         hub75_sleep_ns(left_ns);

@@ -7,11 +7,11 @@
 
 typedef struct hub75_dpi_scanout_params {
     hub75_board board;
-    const char *device;  /* NULL: search */
-    const char *capture; /* unless NULL, write this file and touch no hardware */
+    const char *device;  /* NULL: search for the card */
+    const char *capture; /* if not NULL, write this file and touch no hardware */
     hub75_dpi_mode mode;
     hub75_pins pins;
-    hub75_pins high;        /* those that rest high; the others rest low */
+    hub75_pins high;        /* the pins that rest high; the others rest low */
     hub75_pins inputs;      /* further pins, which must not be driven */
     const hub75_wall *wall; /* the panels on the pins; NULL for other LEDs */
 } hub75_dpi_scanout_params;
@@ -23,23 +23,23 @@ typedef struct hub75_dpi_scanout hub75_dpi_scanout;
 hub75_dpi_scanout *hub75_dpi_scanout_open(const hub75_dpi_scanout_params *params,
                                           hub75_error *error);
 
-/* Puts the pins at rest, and frees the display even if that fails. Takes NULL. */
+/* Puts the pins at rest, and frees the display even if that fails. `scanout` may be NULL. */
 bool hub75_dpi_scanout_close(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* A buffer to fill completely, and then to present. Waits for up to a frame. NULL on failure. */
 const hub75_dpi_buffer *hub75_dpi_scanout_draft(hub75_dpi_scanout *scanout, hub75_error *error);
 
-/* The draft repeats from the next frame on. A capture gets it once. */
+/* The display repeats the draft from the next frame on. A capture records it once. */
 bool hub75_dpi_scanout_present(hub75_dpi_scanout *scanout, hub75_error *error);
 
 /* Waits until the pins have carried the whole of the frame that was presented last. */
 bool hub75_dpi_scanout_flush(hub75_dpi_scanout *scanout, hub75_error *error);
 
-/* From now on `pins` follow the frames, and the others rest. Where they are handed over in the
- * middle of a frame, its first part is lost. */
+/* From now on `pins` follow the frames, and the others rest. Pins that are connected in the middle
+ * of a frame miss its first part. */
 void hub75_dpi_scanout_connect(hub75_dpi_scanout *scanout, hub75_pins pins);
 
-/* For a wall that holds black already, so that the guard need not send it. */
+/* Tells the guard not to send black, since the wall holds black already. */
 void hub75_dpi_scanout_forget_wall(hub75_dpi_scanout *scanout);
 
 /* False if the display or the guard has stopped working. Does not wait. */

@@ -6,7 +6,8 @@
 
 #include <stdlib.h>
 
-/* A display frame repeats with the same register word, so a still picture is drawn again. */
+/* A display frame carries one register word and repeats unchanged, so a still picture is drawn
+ * again this often to send the next word. */
 #define REDRAW_AFTER_NS 50000000
 
 typedef struct spwm_output {
@@ -14,7 +15,7 @@ typedef struct spwm_output {
     hub75_frame frame;
     hub75_dpi_scanout *scanout;
     bool recording;
-    bool failed; /* the display is past waiting for */
+    bool failed; /* the display has failed, so do not wait for it */
     int64_t drawn_at;
 } spwm_output;
 
@@ -56,7 +57,8 @@ static bool present(spwm_output *self, content what, bool *done, hub75_error *er
     return !self->failed;
 }
 
-/* The pins change hands only under an empty frame, since half a command would be another one. */
+/* Pins are connected and disconnected only during an empty frame, since the chips would take half
+ * of a command for a different command. */
 static bool hand_over_pins(spwm_output *self, hub75_pins pins, hub75_error *error)
 {
     if (!present(self, NOTHING, NULL, error) || !hub75_dpi_scanout_flush(self->scanout, error))

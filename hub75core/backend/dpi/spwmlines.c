@@ -11,7 +11,7 @@
 
 /* Narrow lines keep the dark gap between frames short, but each line costs the controller time. */
 #define NARROWEST_LINE 512
-/* What a frame loses beside its gap: the ends of lines before and after the commands. */
+/* The lines that a frame loses beside its gap: the unused ends of lines around the commands. */
 #define LOST_LINES 3
 /* A row must fit a line, so fewer pixels are worth a somewhat slower clock. */
 #define FAST_ENOUGH 0.89

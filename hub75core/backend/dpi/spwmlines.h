@@ -9,13 +9,13 @@
 #include "backend/dpi/mode.h"
 #include "spwm/sequence.h"
 
-/* It may not be moved. Thread-safety: unsafe. */
+/* The struct points into itself, so it may not be moved. Thread-safety: unsafe. */
 typedef struct hub75_dpi_spwm_lines {
     hub75_dpi_mode mode;
     hub75_pace pace;
     int passes;
     hub75_spwm_timing timing;
-    hub75_spwm_sequence sequence; /* What it plays is drawn. */
+    hub75_spwm_sequence sequence; /* The clocks that it plays are drawn into `buffer`. */
 
     const hub75_dpi_buffer *buffer; /* NULL to count lines only */
     int x, y;
@@ -26,8 +26,8 @@ typedef struct hub75_dpi_spwm_lines {
 bool hub75_dpi_spwm_plan(const hub75_output_params *params, hub75_dpi_spwm_lines *lines,
                          hub75_schedule *schedule, hub75_error *error);
 
-/* A frame is drawn by playing lines->sequence between these two. It has room for a period, for
- * hub75_spwm_clear(), or for what hub75_dpi_spwm_draw_set_up() plays. */
+/* A frame is drawn by playing lines->sequence between these two calls. A frame has room for a
+ * period, for hub75_spwm_clear(), or for what hub75_dpi_spwm_draw_set_up() plays. */
 void hub75_dpi_spwm_start_frame(hub75_dpi_spwm_lines *lines, const hub75_dpi_buffer *buffer);
 void hub75_dpi_spwm_end_frame(hub75_dpi_spwm_lines *lines);
 

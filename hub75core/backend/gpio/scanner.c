@@ -164,7 +164,7 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
     self->gpio.weak = wall->pins.clk | wall->pins.lat;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
     hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
-    hub75_guard_mind_wall(self->guard, wall);
+    hub75_guard_set_wall(self->guard, wall);
     self->port =
         (hub75_register_port){self->gpio.registers, self->chip->readable_register, .slowdown = 1};
     return true;

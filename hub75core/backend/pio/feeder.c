@@ -261,7 +261,7 @@ static bool take_pins(hub75_pio_feeder *self, const hub75_output_params *params,
         return false;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
     hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
-    hub75_guard_mind_wall(self->guard, wall);
+    hub75_guard_set_wall(self->guard, wall);
     return hub75_pio_device_connect(&self->device, wall->all_pins & ~wall->pins.oe, error);
 }
 

@@ -78,8 +78,9 @@ bool hub75_pru_check_wall(const hub75_wall *wall, hub75_error *error)
     return true;
 }
 
-/* Blue noise, so that every single frame is an evenly dithered picture, and the current that the
- * wall draws is steady. The mask is transposed to keep it apart from the encoder's dither. */
+/* The LEDs' phases come from blue noise, so that every single frame is an evenly dithered picture,
+ * and the current that the wall draws is steady. The mask is transposed to keep it apart from the
+ * encoder's dither. */
 static void stagger(hub75_pru_filler *filler, const hub75_point *leds, int scan, int gpio)
 {
     const uint16_t *mask = hub75_blue_noise();
@@ -92,7 +93,7 @@ static void stagger(hub75_pru_filler *filler, const hub75_point *leds, int scan,
     }
 }
 
-/* Bits that go the same way go together. */
+/* Moves with the same source and shift are merged into one. */
 static void add_move(hub75_pru_moves *moves, hub75_pru_move move)
 {
     for (int i = 0; i < moves->count; i++) {
@@ -147,7 +148,8 @@ void hub75_pru_filler_destroy(hub75_pru_filler *filler)
     free(filler);
 }
 
-/* While a scan is shifted in, the one before it is lit, so that one's address goes with it. */
+/* While a scan is shifted in, the previous scan is lit, so the columns carry the previous
+ * address. */
 static void dark_column(const hub75_pru_filler *filler, int scan,
                         uint32_t column[HUB75_PRU_REGISTERS])
 {

@@ -7,10 +7,11 @@
 #include "scan/frame.h"
 
 #define HUB75_PRU_CONNECTORS 8
-/* Some 65 pictures a second. More would leave too little time to fill each. */
+/* This gives some 65 pictures a second. More would leave too little time to fill each. */
 #define HUB75_PRU_MAX_PARTS 8
 
-/* Eight panels as 128x128. Its pins are nominal: the filler moves each signal to the cape's. */
+/* The default wall is eight panels as 128x128. Its pins are placeholders: the filler moves each
+ * signal to the cape's pin. */
 extern const hub75_wall_params hub75_pru_default_wall;
 
 /* Thread-safety: constant once made. */
@@ -19,7 +20,8 @@ typedef struct hub75_pru_filler hub75_pru_filler;
 /* Refuses a wall that the firmware cannot drive. */
 bool hub75_pru_check_wall(const hub75_wall *wall, hub75_error *error);
 
-/* For frames of `wall` that are shaped like `like`, and whose levels count 2^-depth of the time. */
+/* Makes a filler for frames of `wall` that have the strides of `like`. One level stands for
+ * 2^-depth of the time. */
 hub75_pru_filler *hub75_pru_filler_create(const hub75_wall *wall, const hub75_frame *like,
                                           int depth, hub75_error *error);
 void hub75_pru_filler_destroy(hub75_pru_filler *filler);

@@ -19,7 +19,7 @@
 #define LONGEST_MESSAGE 512
 #define LONGEST_QUEUE 32 /* messages that the driver keeps */
 #define FRAMES_BYTES (HUB75_PRU_BANKS * HUB75_PRU_BANK_BYTES)
-#define LOOK_NS 2000000
+#define POLL_INTERVAL_NS 2000000
 
 /* Where an AM335x has its RAM. Everything below is registers, which even a read may upset. */
 #define RAM_START 0x80000000U
@@ -67,7 +67,7 @@ bool hub75_pru_check_access(const char *device, hub75_error *error)
 
 static int64_t deadline(const hub75_pru_firmware *firmware)
 {
-    return hub75_now_ns() + (int64_t)firmware->patience_ms * 1000000;
+    return hub75_now_ns() + (int64_t)firmware->timeout_ms * 1000000;
 }
 
 /* The reply is the physical address of the control block. */
@@ -91,8 +91,8 @@ static bool greet(hub75_pru_firmware *firmware, const char *path, uint32_t *addr
         if (hub75_now_ns() > end)
             return hub75_fail(error, HUB75_ERROR_NOT_FOUND,
                               "The PRU did not answer on %s within %g seconds. " START_FIRMWARE,
-                              path, firmware->patience_ms / 1000.0);
-        hub75_sleep_ns(LOOK_NS);
+                              path, firmware->timeout_ms / 1000.0);
+        hub75_sleep_ns(POLL_INTERVAL_NS);
     }
     if (length != sizeof *address)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
@@ -171,19 +171,20 @@ bool hub75_pru_fail_stopped(hub75_error *error)
                       "start it through /sys/class/remoteproc/remoteproc1/state.");
 }
 
-/* Memory that the firmware has left behind looks right, but is not ours to write to. */
+/* Checks that the firmware is playing. Memory that a stopped firmware has left behind looks valid,
+ * but must not be written to. */
 static bool await_frame(const hub75_pru_firmware *firmware, hub75_error *error)
 {
     unsigned first = firmware->control->frame_count;
     for (int64_t end = deadline(firmware); firmware->control->frame_count == first;) {
         if (hub75_now_ns() > end)
             return hub75_pru_fail_stopped(error);
-        hub75_sleep_ns(LOOK_NS);
+        hub75_sleep_ns(POLL_INTERVAL_NS);
     }
     return true;
 }
 
-bool hub75_pru_firmware_open(hub75_pru_firmware *firmware, const char *device, int patience_ms,
+bool hub75_pru_firmware_open(hub75_pru_firmware *firmware, const char *device, int timeout_ms,
                              hub75_error *error)
 {
     if (!hub75_pru_check_access(device, error))
@@ -192,7 +193,7 @@ bool hub75_pru_firmware_open(hub75_pru_firmware *firmware, const char *device, i
     const char *path = hub75_pru_device(device, buffer);
     *firmware = (hub75_pru_firmware){
         .channel = open(path, O_RDWR | O_NONBLOCK | O_NOCTTY | O_CLOEXEC),
-        .patience_ms = patience_ms,
+        .timeout_ms = timeout_ms,
     };
     uint32_t address = 0;
     /* We have permission, so EACCES is the driver's answer to a second user. */
@@ -236,8 +237,9 @@ bool hub75_pru_firmware_try_flip(hub75_pru_firmware *firmware, hub75_error *erro
     unsigned bank = ~control->start_bank & 1;
     hub75_pru_firmware_flip(firmware, bank);
     unsigned asked_at = control->frame_count;
-    for (int64_t end = deadline(firmware);; hub75_sleep_ns(LOOK_NS)) {
-        /* The clock and the count come first, so that being kept waiting blames nobody. */
+    for (int64_t end = deadline(firmware);; hub75_sleep_ns(POLL_INTERVAL_NS)) {
+        /* Read the clock and the count before start_bank, so that a delay of this thread is not
+         * mistaken for a fault of the firmware. */
         bool late = hub75_now_ns() > end;
         unsigned played = control->frame_count - asked_at;
         if (control->start_bank == bank)

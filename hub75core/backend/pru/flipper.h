@@ -22,5 +22,5 @@ typedef struct hub75_pru_flipper {
     unsigned first_frame; /* of the playing bank, by the firmware's count */
 } hub75_pru_flipper;
 
-/* Does what is due. Returns how many frames may pass before the next call. */
+/* Fills or flips a bank if that is due. Returns how many frames may pass before the next call. */
 int hub75_pru_flipper_step(hub75_pru_flipper *flipper);

@@ -8,23 +8,24 @@
 
 #include <stdlib.h>
 
-/* The firmware flashes red for 5000 frames before it answers, and after any DMA error. */
-#define PATIENCE_MS 10000
+/* The timeout is long because the firmware flashes red for 5000 frames before it answers, and after
+ * any DMA error. */
+#define TIMEOUT_MS 10000
 #define SECOND_NS 1000000000
 #define FRAME_NS (SECOND_NS / HUB75_PRU_FRAMES_PER_SECOND)
-#define LONGEST_NAP_FRAMES 32
+#define LONGEST_SLEEP_FRAMES 32
 
 typedef struct pru_output {
     hub75_handover pictures;
     hub75_pru_filler *filler;
     int depth, parts;
 
-    /* A capture. */
+    /* These are used for a capture. */
     hub75_outfile file;
     uint32_t *bank; /* NULL on hardware */
     int parts_filled;
 
-    /* Hardware. */
+    /* These are used on hardware. */
     hub75_pru_firmware firmware;
     hub75_realtime_thread thread;
     atomic_bool closing;
@@ -79,14 +80,15 @@ static void *keep_filling(void *user)
                                  .pictures = &output->pictures,
                                  .parts = output->parts};
     while (!output->closing && hub75_pru_firmware_loaded(&output->firmware)) {
-        /* Half the wait at a time, since the frame rate is only roughly known. */
+        /* Sleep for only half of the wait, since the frame rate is only roughly known. */
         int frames = (hub75_pru_flipper_step(&flipper) + 1) / 2;
-        hub75_sleep_ns((int64_t)HUB75_MIN(frames, LONGEST_NAP_FRAMES) * FRAME_NS);
+        hub75_sleep_ns((int64_t)HUB75_MIN(frames, LONGEST_SLEEP_FRAMES) * FRAME_NS);
     }
     return NULL;
 }
 
-/* Both banks, since the PRU plays on after we have gone, and black cannot tear. */
+/* Blacks out both banks, since the PRU keeps playing after this process exits. Writing black to the
+ * playing bank cannot tear the picture. */
 static void darken(pru_output *output)
 {
     for (int bank = 0; bank < HUB75_PRU_BANKS; bank++)
@@ -95,10 +97,11 @@ static void darken(pru_output *output)
 
 static bool open_hardware(pru_output *output, const hub75_output_params *params, hub75_error *error)
 {
-    if (!hub75_pru_firmware_open(&output->firmware, params->device, PATIENCE_MS, error))
+    if (!hub75_pru_firmware_open(&output->firmware, params->device, TIMEOUT_MS, error))
         return false;
     darken(output);
-    /* The PRU does the timing, and the BeagleBone has one core: no priority unless asked for. */
+    /* The PRU does the timing and the BeagleBone has one core, so the thread gets real-time
+     * priority only if the user asks for it. */
     if (!hub75_pru_firmware_try_flip(&output->firmware, error) ||
         !hub75_realtime_start(&output->thread, keep_filling, output, params->cpu,
                               HUB75_MAX(params->priority, 0), &params->log, error)) {
@@ -189,7 +192,7 @@ static bool pru_poll(void *user, hub75_output_stats *stats, hub75_error *error)
     stats->periods_per_second = output->frames_per_second / (1 << output->depth);
     stats->longest_stall_ns = HUB75_MAX(stats->longest_stall_ns, now - output->last_moved_ns);
     stats->realtime = output->thread.realtime;
-    bool stalled = now - output->last_moved_ns > (int64_t)PATIENCE_MS * 1000000;
+    bool stalled = now - output->last_moved_ns > (int64_t)TIMEOUT_MS * 1000000;
     return (!stalled && hub75_pru_firmware_loaded(&output->firmware)) ||
            hub75_pru_fail_stopped(error);
 }

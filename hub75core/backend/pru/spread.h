@@ -31,7 +31,7 @@ typedef struct hub75_pru_move {
     int shift; /* to the left; may be negative */
 } hub75_pru_move;
 
-/* All that goes to one register. */
+/* All the moves that go to one register. */
 typedef struct hub75_pru_moves {
     hub75_pru_move list[32];
     int count;

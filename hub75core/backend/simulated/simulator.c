@@ -68,8 +68,8 @@ void hub75_simulator_destroy(hub75_simulator *self)
     free(self);
 }
 
-/* Runs whole periods until the shutter has closed; with no `exposure_ns`, one. Returns the time
- * that the light is measured against. */
+/* Runs whole periods until the shutter has closed; if `exposure_ns` is 0, it runs one period.
+ * Returns the time that the light is measured against. */
 static double run_periods(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
                           int64_t exposure_ns)
 {
@@ -85,7 +85,7 @@ static double run_periods(hub75_simulator *self, const hub75_frame *frame, int64
     return (double)(exposure_ns ? exposure_ns : period) * self->full_duty;
 }
 
-/* The last row's pulse comes only with the next row, or with the way to dark. */
+/* The last row is lit only when another row or black is shifted in, so this ends by darkening. */
 static double run_plain(hub75_simulator *self, const hub75_frame *frame, int64_t start_ns,
                         int64_t exposure_ns)
 {

@@ -12,7 +12,8 @@
 
 #define SHORTEST_DRAW_NS (1000000000 / 30)
 
-/* A thread of its own draws, so that a slow terminal costs pictures and never time. */
+/* Drawing has its own thread, so that a slow terminal drops pictures and never delays the
+ * pipeline. */
 typedef struct output {
     hub75_handover handover;
     hub75_simulator *simulator;
