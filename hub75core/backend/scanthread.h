@@ -11,7 +11,7 @@
 
 /* What the back end does in the thread. None of these may lock, allocate or log. */
 typedef struct hub75_scan_steps {
-    void (*wake)(void *user); /* before the first pass, and after each time of black */
+    void (*wake)(void *user); /* before the first pass, and when a picture follows black */
     /* Returns false if the device has failed, which ends the loop. */
     bool (*pass)(void *user, const hub75_frame *frame, int index);
     void (*darken)(void *user); /* before the thread sleeps or ends */
@@ -28,7 +28,7 @@ typedef struct hub75_scan_thread {
     atomic_bool stop, asleep;
     atomic_uint passes, periods, longest_stall_us, stalls[HUB75_STALL_CLASSES];
 
-    /* The owner's. */
+    /* Only the owner uses these. */
     hub75_output_stats stats;
     bool showing_black, was_black, reported_slow;
     int64_t counted_at;

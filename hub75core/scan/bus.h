@@ -19,7 +19,7 @@ typedef struct hub75_bus {
     void (*idle)(void *port, uint32_t ticks);
     /* Waits for about `ticks` in the dark. The processor may do other work meanwhile. */
     void (*rest)(void *port, uint32_t ticks);
-    /* Both NULL unless hardware times the pulses on `oe`; their `length` is in its own ticks. The
+    /* Both are NULL unless hardware times the pulses on `oe`; `length` is in its own ticks. The
      * first returns at once. The second returns once the pulse has ended, and sets `saw_light` if
      * it read OE low meanwhile. It is false if the hardware does not answer. */
     void (*start_pulse)(void *port, uint32_t length);

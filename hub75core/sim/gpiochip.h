@@ -8,7 +8,7 @@
 
 /* The state of the PWM block, which sim/pwmblock.h runs. */
 typedef struct hub75_pwm_state {
-    hub75_pins pin; /* that is switched to it */
+    hub75_pins pin; /* the pin that is switched to the block */
     uint32_t control, range, word, next_word, fifo[16];
     int count, taken;
     bool has_next_word; /* The block takes each word from the FIFO while the one before is sent. */

@@ -41,7 +41,8 @@ BCM_BUS(real_wide, 2, hub75_real_store, real_idle, hub75_real_rest);
 BCM_BUS(recorded, 1, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_gpiochip_wait);
 BCM_BUS(recorded_wide, 2, hub75_gpiochip_store_bcm, hub75_gpiochip_wait, hub75_gpiochip_wait);
 
-/* A read takes longer than one of the block's ticks, or on the fastest bus a good part of one. */
+/* The limit on polling for a pulse. A read takes longer than a tick of the PWM block, or on the
+ * fastest bus a good part of a tick. */
 #define MOST_READS(length) (1024 + 16 * (uint64_t)(length))
 /* In the block's ticks. Cutting a shorter pulse would cost more in stores than it can save. */
 #define LONGEST_WHOLE_PULSE 32U
@@ -120,7 +121,7 @@ HUB75_INLINE void real_pwm_store(void *port, size_t offset, uint32_t value)
     ((hub75_register_port *)port)->pwm[offset / sizeof(uint32_t)] = value;
 }
 
-/* The latch must have reached the pins before the other block starts a pulse. */
+/* The latch must have reached the pins before the PWM block starts a pulse. */
 HUB75_INLINE void real_fence(void *port)
 {
     (void)real_load(port, HUB75_BCM_LEVEL);
@@ -143,7 +144,7 @@ BCM_PWM_BUS(recorded_pwm, hub75_pwmblock_store_gpio, hub75_pwmblock_wait, record
             hub75_pwmblock_load_gpio, hub75_pwmblock_store, hub75_pwmblock_load, recorded_fence);
 
 const hub75_store_chip hub75_bcm_chip = {
-    /* Stores leave these chips unevenly, so there is more margin than on a Pi 5. */
+    /* These chips send stores at an uneven pace, so the default has more margin than on a Pi 5. */
     .default_clock_hz = 12500000,
     .nominal_tick_ps = 8000, /* a Pi 3 */
     .idle_register = HUB75_BCM_CLR,

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-/* The quickest of several trials counts, since an interrupt can only make one slower. */
+/* The quickest of several trials is used, since an interrupt can only make a trial slower. */
 #define TRIALS 12
 #define TIMED_COLUMNS 1024
 #define PACING_ROUNDS 4
@@ -55,7 +55,8 @@ hub75_pace hub75_calibrate_columns(const hub75_waveform_ops *ops, const hub75_wa
     return pace;
 }
 
-/* In ps; 0 if a pulse failed, or if OE was never seen low in pulses too long to miss. */
+/* Returns the time that one pulse takes, in ps. Returns 0 if a pulse failed, or if OE was never
+ * seen low in pulses too long to miss. */
 static int64_t time_pulse(const hub75_waveform_ops *ops, const hub75_wall *wall, uint32_t ticks,
                           void *port, hub75_bus_clock *now)
 {

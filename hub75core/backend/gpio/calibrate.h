@@ -4,11 +4,12 @@
 
 #include "scan/waveform.h"
 
-/* The time at which all stores so far have arrived. It takes the waveform's port. */
+/* Waits until all stores so far have arrived, and returns the time. `port` is the waveform's. */
 typedef int64_t hub75_bus_clock(void *port);
 
-/* A pace for idle stores of `tick_ps` that keeps the clock within its limit, with the time that a
- * column really takes. On a Pi 4, stores among other code take another time than in a bare loop. */
+/* Returns a pace, for idle stores of `tick_ps`, that keeps the clock within its limit and holds the
+ * measured time of a column. That is measured because on a Pi 4 a store among other code does not
+ * take the same time as in a bare loop. */
 hub75_pace hub75_calibrate_columns(const hub75_waveform_ops *ops, const hub75_wall *wall,
                                    const hub75_pace_params *wanted, int64_t tick_ps, void *port,
                                    hub75_bus_clock *now);

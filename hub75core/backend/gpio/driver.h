@@ -14,8 +14,8 @@ typedef struct hub75_driver_params {
     void *port;
     bool recorded;
     hub75_watchdog *watchdog; /* may be NULL */
-    /* For plain panels: the pace as it was calibrated, or NULL to plan one for `tick_ps`; and what
-     * a pulse of the PWM block costs, or 0 if stores time the pulses. */
+    /* These are for plain panels. `pace` is the calibrated pace, or NULL to plan one for `tick_ps`.
+     * `pwm_overhead_ps` is what a pulse of the PWM block costs, or 0 if stores time the pulses. */
     const hub75_pace *pace;
     int64_t pwm_overhead_ps;
 } hub75_driver_params;
@@ -38,7 +38,7 @@ typedef struct hub75_driver_ops {
 
 extern const hub75_driver_ops hub75_plain_driver, hub75_spwm_driver;
 
-/* It needs no freeing, and may not be moved. Thread-safety: unsafe. */
+/* A driver needs no freeing, and may not be moved. Thread-safety: unsafe. */
 struct hub75_driver {
     const hub75_driver_ops *ops;
     const hub75_wall *wall;
@@ -53,7 +53,7 @@ struct hub75_driver {
             const hub75_clocker_ops *ops;
             hub75_clocker clocker;
             hub75_watchdog *watchdog;
-            unsigned trips; /* the guard's count when the sequence began */
+            unsigned trips; /* the guard's count of trips when the sequence began */
             int passes;
             uint32_t rest; /* ticks at the end of a period */
             hub75_spwm_timing timing;
@@ -65,13 +65,13 @@ struct hub75_driver {
 bool hub75_driver_init(hub75_driver *driver, const hub75_driver_params *params,
                        hub75_schedule *schedule, hub75_error *error);
 
-/* The same for simulated `pins` at the chip's nominal speed. It puts them at rest, and leaves their
- * probe to the caller. */
+/* Like hub75_driver_init(), for simulated `pins` at the chip's nominal speed. It puts the pins at
+ * rest, and leaves it to the caller to set their probe. */
 bool hub75_driver_init_recorded(hub75_driver *driver, const hub75_store_chip *chip,
                                 const hub75_output_params *params, hub75_gpiochip *pins,
                                 hub75_schedule *schedule, hub75_error *error);
 
-/* Only the schedule, at the chip's nominal speed. */
+/* Gives only the schedule, at the chip's nominal speed. */
 bool hub75_driver_plan(const hub75_store_chip *chip, const hub75_output_params *params,
                        hub75_schedule *schedule, hub75_error *error);
 

@@ -13,7 +13,8 @@ typedef struct output {
     hub75_recording *recording;
 } output;
 
-/* The other chip's registers lie elsewhere, so our stores would do harm. */
+/* Refuses rio on a Pi 0 to 4 and bcm on a Pi 5. Their registers differ, so the stores would do
+ * harm. */
 static bool check_board(const hub75_store_chip *chip, const hub75_output_params *params,
                         hub75_error *error)
 {

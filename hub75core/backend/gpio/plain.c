@@ -4,7 +4,7 @@
 
 #include "board/pwm.h"
 
-/* In the PWM block's ticks. */
+/* Converts `costs` to the PWM block's ticks, and adds the overhead of a pulse to the gap. */
 static hub75_costs costs_with_pwm(hub75_costs costs, int64_t overhead_ps)
 {
     int64_t *const times[] = {&costs.overlap, &costs.gap, &costs.row_change, &costs.per_period};
@@ -51,7 +51,7 @@ static void plain_begin(hub75_driver *self)
     self->plain.ops->begin(&self->plain.wave);
 }
 
-/* The first period of a count sends the chips' set-up. */
+/* Restarts the count of periods, so that the next period sends the chips' set-up. */
 static void plain_wake(hub75_driver *self)
 {
     self->plain.wave.periods = 0;
@@ -66,8 +66,8 @@ static void plain_pass(hub75_driver *self, const hub75_frame *frame, int index)
     self->plain.ops->pass(&self->plain.wave, frame, index);
     if (!pins)
         return;
-    /* Waiting for the PWM block takes at most what is planned. A capture states its period, so it
-     * spends the rest here. */
+    /* Waiting for the PWM block may take less time than planned. A capture states its period, so
+     * the remaining time is added here. */
     const hub75_pass *pass = &frame->schedule.passes[index];
     self->plain.due_ps += (pass->ticks + pass->rest) * HUB75_PWM_TICK_PS;
     pins->ticks = HUB75_MAX(pins->ticks, self->plain.due_ps / pins->tick_ps);

@@ -8,14 +8,15 @@
 /* What starting and awaiting a pulse costs, for plans and captures. The real cost is measured. */
 #define HUB75_NOMINAL_PWM_OVERHEAD_PS 650000
 
-/* Opens the block if the wall can use it and the user allows it. Changes nothing. */
+/* Opens the PWM block if the wall can use it and the user allows it. Changes nothing. */
 bool hub75_pulses_open_pwm(hub75_pwm *pwm, const hub75_store_chip *chip,
                            const hub75_output_params *params, hub75_error *why_not);
 
-/* For plans and captures: whether the block is asked for, or would be taken on this machine. */
+/* For plans and captures: whether the PWM block is asked for, or would be taken on this machine. */
 bool hub75_pulses_expect_pwm(const hub75_store_chip *chip, const hub75_output_params *params);
 
-/* Tells the user if they asked for the block, and otherwise only the log. */
+/* Says why the PWM block is not used: as a warning if the user asked for it, and otherwise in the
+ * log. */
 void hub75_pulses_explain(const hub75_output_params *params, const hub75_error *why_not);
 
 void hub75_pulses_examine(const hub75_store_chip *chip, const hub75_output_params *params,

@@ -14,5 +14,6 @@ hub75_recording *hub75_recording_create(const hub75_store_chip *chip,
 /* Adds one whole period. */
 bool hub75_recording_show(hub75_recording *recording, const hub75_scene *scene, hub75_error *error);
 
-/* Adds the way to rest, and frees the recording even if that fails. Takes NULL. */
+/* Records the darkening of the panels, and frees the recording even if that fails. `recording` may
+ * be NULL. */
 bool hub75_recording_finish(hub75_recording *recording, hub75_error *error);

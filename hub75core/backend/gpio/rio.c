@@ -2,8 +2,9 @@
 /* The Pi 5: stores to the registered I/O of its RP1, over PCIe. */
 #include "backend/gpio/stores.h"
 
-/* A store to plain OUT would set other people's pins too. The XOR alias moves ours both ways in
- * one store, and the waveform's anchor mends the damage if somebody else has moved one. */
+/* A store to the plain OUT register would set other programs' pins too. The XOR alias raises and
+ * lowers our pins in one store, and hub75_waveform_anchor() corrects any that another program has
+ * moved. */
 #define RIO_BUS(name, store, idle, rest)                                                           \
     HUB75_INLINE void name##_raise(void *port, uint32_t pins)                                      \
     {                                                                                              \

@@ -17,7 +17,7 @@
 #define MEASURING_NS 30000000
 /* Raspberry Pi OS has the governor look at the load only ten times a second. */
 #define GOVERNOR_TIMEOUT_NS 500000000
-#define BREATH_NS 100000 /* RLIMIT_RTTIME kills a thread that never blocks */
+#define PAUSE_NS 100000 /* RLIMIT_RTTIME kills a thread that never blocks */
 
 struct hub75_scanner {
     const hub75_store_chip *chip;
@@ -30,7 +30,7 @@ struct hub75_scanner {
     hub75_scan_thread scan;
     sem_t measured, planned; /* the thread measures the bus, and then waits for the schedule */
 
-    /* The thread's own, once the schedule is planned. */
+    /* These belong to the thread once the schedule is planned. */
     hub75_register_port port;
     hub75_driver driver;
     bool ready;      /* The driver has been made. */
@@ -39,7 +39,8 @@ struct hub75_scanner {
     int64_t pass_started;
 };
 
-/* The quickest burst counts: padding for it keeps the clock below its limit at all times. */
+/* The quickest burst is used, since padding for that speed keeps the clock below its limit at all
+ * times. */
 static int64_t quickest_burst_ns(hub75_scanner *self)
 {
     int64_t quickest = INT64_MAX, end = hub75_now_ns() + MEASURING_NS;
@@ -62,10 +63,11 @@ static int64_t measure_tick_ps(hub75_scanner *self)
         last = !hub75_system_is_slowed() || hub75_now_ns() >= end;
         int64_t taken = quickest_burst_ns(self);
         quickest = HUB75_MIN(quickest, taken);
-        hub75_sleep_ns(BREATH_NS);
+        hub75_sleep_ns(PAUSE_NS);
     }
     int64_t tick_ps = HUB75_MAX(quickest * 1000 / MEASURED_STORES, 100);
-    /* RP1's stores are paced by a crystal. Reading 24.99 ns would cost a third store a column. */
+    /* RP1's stores are paced by a crystal, so a result near the nominal tick is rounded to it. A
+     * measured 24.99 ns would add a third store to each column. */
     int64_t nominal = self->chip->nominal_tick_ps;
     return self->chip->rp1 && llabs(tick_ps - nominal) < nominal / 25 ? nominal : tick_ps;
 }
@@ -87,13 +89,14 @@ static void calibrate_plain_wall(hub75_scanner *self)
     if (!self->pwm.registers)
         return;
     hub75_waveform wave = hub75_waveform_init(wall, &self->pace, &self->port);
-    ops->begin(&wave); /* which latches black, so that the test pulses light nothing */
+    ops->begin(&wave); /* latches black, so that the test pulses light nothing */
     hub75_pwm_start(&self->pwm);
     self->port.pwm = self->pwm.registers;
     hub75_gpio_select_pwm(&self->gpio, wall->pins.oe);
     self->pwm_overhead_ps =
         hub75_calibrate_pwm(self->chip->real_pwm, wall, &self->port, flushed_ns);
-    /* The waveform starts from rest. OE stays with the block only if that works. */
+    /* The waveform starts from rest. OE stays with the PWM block only if the test pulses were
+     * right. */
     hub75_gpio_drive(&self->gpio, wall->all_pins & ~(self->pwm_overhead_ps ? wall->pins.oe : 0),
                      wall->rest_levels);
 }
@@ -101,7 +104,8 @@ static void calibrate_plain_wall(hub75_scanner *self)
 static void wake(void *user)
 {
     hub75_scanner *self = user;
-    /* The PWM block ends its pulse even if we are stopped, and the guard would take OE from it. */
+    /* With the PWM block the guard does not watch: the block ends its pulse even if this process is
+     * suspended, and the guard would take OE away from it. */
     atomic_store(&hub75_guard_watchdog(self->guard)->watched, !self->pwm_overhead_ps);
     self->driver.ops->wake(&self->driver);
     self->pass_started = hub75_now_ns();
@@ -136,7 +140,8 @@ static void *run(void *user)
 {
     static const hub75_scan_steps steps = {wake, scan_pass, darken};
     hub75_scanner *self = user;
-    prctl(PR_SET_TIMERSLACK, 1UL); /* or an ordinary thread's rests would be 50 us longer */
+    /* The default timer slack would make an ordinary thread's rests 50 us longer. */
+    prctl(PR_SET_TIMERSLACK, 1UL);
     self->port.tick_ps = measure_tick_ps(self);
     if (self->params->wall->protocol == HUB75_PANEL_PLAIN)
         calibrate_plain_wall(self);
@@ -160,7 +165,7 @@ static bool take_pins(hub75_scanner *self, const hub75_output_params *params, hu
                                     wall->pins.oe & ~wall->rest_levels, error);
     if (!self->guard)
         return false;
-    /* Both Pi 5 drivers that are known to work give these two the weakest pads. */
+    /* Both Pi 5 drivers that are known to work give CLK and LAT the lowest drive strength. */
     self->gpio.weak = wall->pins.clk | wall->pins.lat;
     hub75_gpio_make_inputs(&self->gpio, wall->pins.bridged);
     hub75_gpio_drive(&self->gpio, wall->all_pins, wall->rest_levels);
@@ -204,7 +209,7 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
     if (hub75_system_has_one_core())
         hub75_warn(&params->log, "%s", hub75_one_core_advice);
 
-    /* Resting for longer than the kernel would stop us keeps it from ever doing so. */
+    /* If the thread rests for longer than the kernel would throttle it, it is never throttled. */
     double throttled =
         self->scan.thread.realtime ? hub75_system_claimed_share(self->scan.thread.core) : 0;
     double rest_share = HUB75_CLAMP(throttled + 0.015, HUB75_REST_SHARE, 0.9);
@@ -221,7 +226,8 @@ static bool start(hub75_scanner *self, const hub75_output_params *params, hub75_
         return false;
     for (int i = 0; i < HUB75_COUNT(self->scan.handover.frames); i++)
         mlock(self->scan.handover.frames[i].words,
-              self->scan.handover.frames[i].bytes); /* where allowed */
+              /* This may fail where locking memory is not allowed. */
+              self->scan.handover.frames[i].bytes);
     self->port.tick_ps = schedule->costs.tick_ps;
     self->planned_hz = hub75_schedule_hz(schedule);
     self->ready = true;
@@ -285,7 +291,8 @@ bool hub75_scanner_poll(hub75_scanner *self, hub75_output_stats *stats, hub75_er
         hub75_gpio_drive(&self->gpio, self->driver.wall->pins.oe, self->driver.wall->rest_levels);
         return false;
     }
-    /* A thread without priority is slowed by any load, and the user has been told of that. */
+    /* A thread without real-time priority is slowed by any load, and the user has been warned of
+     * that already. */
     if (hub75_scan_thread_poll(&self->scan, self->planned_hz, stats) &&
         (stats->realtime || hub75_system_health().throttled))
         hub75_warn(&self->params->log,

@@ -7,11 +7,12 @@
 /* Thread-safety: unsafe. */
 typedef struct hub75_scanner hub75_scanner;
 
-/* Takes the pins, starts the guard and the thread, and solves for the speed that it measures. */
+/* Takes the pins, starts the guard and the thread, and finds the schedule for the measured speed of
+ * the bus. */
 hub75_scanner *hub75_scanner_create(const hub75_store_chip *chip, const hub75_output_params *params,
                                     hub75_schedule *schedule, hub75_error *error);
 
-/* Leaves black latched and OE driven high. Takes NULL. */
+/* Leaves black latched and OE driven high. `scanner` may be NULL. */
 void hub75_scanner_destroy(hub75_scanner *scanner);
 
 /* Never waits for the thread. */

@@ -22,7 +22,7 @@ HUB75_INLINE void hub75_real_store(void *port, size_t offset, uint32_t value)
     ((hub75_register_port *)port)->registers[offset / sizeof(uint32_t)] = value;
 }
 
-/* Stores of 0 to a register for which that changes nothing. */
+/* Passes time by storing 0 to a register where that changes nothing. */
 HUB75_INLINE void hub75_real_idle(void *port, size_t offset, uint32_t ticks)
 {
     volatile uint32_t *word = ((hub75_register_port *)port)->registers + offset / sizeof(uint32_t);
@@ -36,8 +36,8 @@ static inline void hub75_real_flush(const hub75_register_port *port)
     (void)port->registers[port->readable / sizeof(uint32_t)];
 }
 
-/* The kernel wants a share of the time, so rests grow when a hot or starved Pi slows down. One long
- * stall must not count for much. */
+/* The kernel needs its share of the time, so rests grow when heat or low voltage slows the Pi down.
+ * The average is clamped and slow, so that one long stall changes it little. */
 static inline void hub75_real_note_pass(hub75_register_port *port, int64_t taken_ns,
                                         int64_t planned_ns)
 {
@@ -84,5 +84,5 @@ static inline hub75_pace_params hub75_stores_wanted_pace(const hub75_store_chip 
         params->row_blank_ns};
 }
 
-/* The share of a period that is given away, where the kernel asks for no more. */
+/* The share of a period that the thread rests for, unless the kernel needs more. */
 #define HUB75_REST_SHARE 0.02

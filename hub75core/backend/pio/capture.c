@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Two seconds: no period is longer than one. */
+/* Two seconds, since no period is longer than one second. */
 #define TIMEOUT_CYCLES 400000000
 
 struct hub75_pio_capture {

@@ -5,7 +5,7 @@
 #include "backend/pio/stream.h"
 #include "sim/pio.h"
 
-/* Does to the interpreter what the driver does to the block. The shifter is machine 0. */
+/* Sets the interpreter up as the driver sets up the real PIO block. The shifter is machine 0. */
 void hub75_pio_simulate(hub75_piosim *pio, const hub75_pio_plan *plan);
 
 /* Thread-safety: unsafe. */
@@ -19,5 +19,6 @@ hub75_pio_capture *hub75_pio_capture_create(const hub75_pio_plan *plan, const ch
 bool hub75_pio_capture_show(hub75_pio_capture *capture, const hub75_scene *scene,
                             hub75_error *error);
 
-/* Adds the way to rest, and frees the capture even if that fails. Takes NULL. */
+/* Records the darkening of the panels, and frees the capture even if that fails. `capture` may be
+ * NULL. */
 bool hub75_pio_capture_finish(hub75_pio_capture *capture, hub75_error *error);

@@ -16,7 +16,8 @@
 #define MACHINES 4
 #define QUEUED_BUFFERS 3
 #define FUNCTION_PIO 7
-/* The driver's own setting, but asking for a burst of 8 as soon as the joined FIFO has room. */
+/* This is the driver's own setting, except that it asks for a burst of 8 as soon as the joined FIFO
+ * has room. */
 #define DMA_CONTROL 0x80000108
 
 typedef enum request {
@@ -251,7 +252,8 @@ bool hub75_pio_device_send(hub75_pio_device *device, const uint32_t *words, size
 {
     transfer argument = {device->shifter, 0, (uint16_t)(count * sizeof *words), 0, words};
     int state, type;
-    /* Only a signal ends the driver's wait, and this is the one way to it that needs no handler. */
+    /* Only a signal ends the driver's wait. Asynchronous cancellation is the only way to send one
+     * without installing a handler. */
     pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &state);
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
     int result = CALL(device, TRANSFER, argument);
@@ -263,8 +265,9 @@ bool hub75_pio_device_send(hub75_pio_device *device, const uint32_t *words, size
 
 bool hub75_pio_device_drain(hub75_pio_device *device, hub75_error *error)
 {
-    /* When the last of these is queued, the first has gone in full, and it is longer than the
-     * FIFO. Asking for the FIFO's level would not tell what the driver still holds. */
+    /* Send enough idle buffers to fill the queue. When the last is queued, the first has been sent
+     * in full, and it is longer than the FIFO. The FIFO's level would not show what the driver
+     * still holds. */
     uint32_t idle[32];
     for (int i = 0; i < HUB75_COUNT(idle); i++)
         idle[i] = HUB75_PIO_WAIT;

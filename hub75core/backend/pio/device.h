@@ -14,7 +14,8 @@ typedef struct hub75_pio_device {
     char path[PATH_MAX];
 } hub75_pio_device;
 
-/* Opens `path`, or the usual device for NULL, and checks that it is one. Claims nothing. */
+/* Opens `path`, or the default device if it is NULL, and checks that it is a PIO device. Claims
+ * nothing. */
 bool hub75_pio_device_open(hub75_pio_device *device, const char *path, hub75_error *error);
 
 /* Checks that two state machines and the program's room are free. Changes nothing. */
@@ -33,14 +34,15 @@ bool hub75_pio_device_connect(hub75_pio_device *device, hub75_pins pins, hub75_e
 bool hub75_pio_device_send(hub75_pio_device *device, const uint32_t *words, size_t count,
                            hub75_error *error);
 
-/* Returns once all that was sent has been carried out. A cancellation point likewise. */
+/* Returns once all that was sent has been carried out. This too is a cancellation point. */
 bool hub75_pio_device_drain(hub75_pio_device *device, hub75_error *error);
 
-/* Takes the length that the timer has read, which forgets it. */
+/* Fetches the pulse length that the timer has read from the pins, and clears it in the timer. */
 bool hub75_pio_device_read_length(hub75_pio_device *device, uint32_t *length, hub75_error *error);
 
 /* The error for a device that takes no more data. */
 bool hub75_pio_device_fail_stuck(const hub75_pio_device *device, hub75_error *error);
 
-/* The kernel stops the machines wherever they are, and leaves the pins. Takes a zeroed object. */
+/* The kernel stops the machines wherever they are, and leaves the pins as they are. It is safe to
+ * call on a zeroed object. */
 void hub75_pio_device_close(hub75_pio_device *device);

@@ -8,11 +8,11 @@
 
 #include <stdlib.h>
 
-/* For one buffer. Older drivers give up by themselves after a second. */
+/* The longest wait for one buffer. Older drivers give up by themselves after a second. */
 #define TIMEOUT_NS 2000000000
-/* Longer than this between two looks at the thread, and our whole process was stopped. */
-#define LONGEST_LOOK_NS 200000000
-#define NAP_NS 1000000
+/* A longer gap between two checks of the thread means that the whole process was suspended. */
+#define LONGEST_CHECK_GAP_NS 200000000
+#define POLL_INTERVAL_NS 1000000
 #define DMA_TRIALS 3
 #define DMA_TOLERANCE 1.1 /* a smaller shortfall may be the error of the measurement */
 
@@ -30,7 +30,7 @@ struct hub75_pio_feeder {
     hub75_guard *guard;
     hub75_scan_thread scan;
 
-    /* The thread's own until it has ENDED. */
+    /* These belong to the thread until its phase is ENDED. */
     hub75_pio_device device;
     hub75_pio_stream stream;
     hub75_error failure;
@@ -38,15 +38,15 @@ struct hub75_pio_feeder {
     int64_t dry_at;  /* when the machines will have used up what was sent; 0 while idle */
     /* These are for a protocol that the guard watches. */
     hub75_watchdog *watchdog; /* NULL for any other, and until the scan starts */
-    unsigned trips;           /* the guard's count when the stream began */
+    unsigned trips;           /* the guard's count of trips when the stream began */
     bool must_begin;          /* at the start, and once the guard has taken the pins */
 
-    /* Shared. */
+    /* These are shared between the thread and the caller. */
     atomic_int phase;
     atomic_uint buffers;
 
-    /* The caller's own. */
-    int64_t looked_at, stuck_ns;
+    /* These belong to the caller. */
+    int64_t checked_at, stuck_ns;
     unsigned seen_buffers;
 };
 
@@ -96,8 +96,8 @@ static int64_t raw_ns(void)
     return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
 }
 
-/* Times a full buffer of the shortest waits, less the time that it takes to see it end. A slow
- * result may only mean that this thread was held up, so it is tried again. */
+/* Times a full buffer of the shortest waits, and subtracts the time that draining takes by itself.
+ * A slow result may only mean that this thread was held up, so the measurement is then repeated. */
 static bool measure_dma(hub75_pio_feeder *self)
 {
     const size_t count = (size_t)HUB75_COUNT(self->stream.words);
@@ -207,17 +207,18 @@ static bool is_stuck(hub75_pio_feeder *self)
     if (buffers != self->seen_buffers || atomic_load(&self->scan.asleep))
         self->stuck_ns = 0;
     else
-        self->stuck_ns += HUB75_MIN(now - self->looked_at, LONGEST_LOOK_NS);
+        self->stuck_ns += HUB75_MIN(now - self->checked_at, LONGEST_CHECK_GAP_NS);
     self->seen_buffers = buffers;
-    self->looked_at = now;
+    self->checked_at = now;
     return self->stuck_ns > TIMEOUT_NS;
 }
 
-/* Returns the phase that the thread is in by then, which is earlier if it is stuck. */
+/* Waits for the thread to reach `wanted`. Returns its phase, which is an earlier one if it is
+ * stuck. */
 static phase await_phase(hub75_pio_feeder *self, phase wanted)
 {
     while (atomic_load(&self->phase) < (int)wanted && !is_stuck(self))
-        hub75_sleep_ns(NAP_NS);
+        hub75_sleep_ns(POLL_INTERVAL_NS);
     return (phase)atomic_load(&self->phase);
 }
 
@@ -269,7 +270,7 @@ static bool start(hub75_pio_feeder *self, const hub75_output_params *params, hub
 {
     if (!hub75_scan_thread_start(&self->scan, run, self, params, error))
         return false;
-    self->looked_at = hub75_now_ns();
+    self->checked_at = hub75_now_ns();
     if (await_phase(self, MEASURED) != MEASURED)
         return stop_with_failure(self, error);
     self->scan.stats.bus = (hub75_bus_speed){.bytes_per_second = 4e12 / (double)self->word_ps,

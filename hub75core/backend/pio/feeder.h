@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The thread that keeps /dev/pio0 fed, since nothing there repeats by itself. */
+/* The thread that keeps /dev/pio0 fed, since the device cannot repeat a frame by itself. */
 #pragma once
 
 #include "backend/pio/stream.h"
@@ -12,7 +12,7 @@ typedef struct hub75_pio_feeder hub75_pio_feeder;
 hub75_pio_feeder *hub75_pio_feeder_create(hub75_pio_plan *plan, const hub75_output_params *params,
                                           hub75_error *error);
 
-/* Leaves the pins at rest, and the panels holding black. Takes NULL. */
+/* Leaves the pins at rest, and the panels holding black. `feeder` may be NULL. */
 void hub75_pio_feeder_destroy(hub75_pio_feeder *feeder);
 
 /* Never waits for the thread. */

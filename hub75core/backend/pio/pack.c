@@ -6,10 +6,10 @@
 
 #include <string.h>
 
-/* Bits that move equally far go together. */
+/* Bits that move by the same distance are gathered in one move. */
 typedef struct gather {
     int moves;
-    unsigned turn[HUB75_PIO_MOST_PACKED_BITS]; /* to the right, round a word */
+    unsigned turn[HUB75_PIO_MOST_PACKED_BITS]; /* how far each move rotates a word to the right */
     uint32_t bits[HUB75_PIO_MOST_PACKED_BITS];
 } gather;
 

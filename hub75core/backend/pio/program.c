@@ -8,12 +8,12 @@
 #define HALF_CLOCK_PS 20000 /* the chips' shortest CLK high and CLK low */
 #define LARGEST_DIVIDER 65535
 #define LONGEST_COLUMN_TICKS (2LL * (HUB75_PIO_LONGEST_DELAY + 1))
-#define MOST_LENGTH_PINS 5 /* one of the six is the mark */
+#define MOST_LENGTH_PINS 5 /* one of the six colour pins is the length mark */
 
 enum {
     DISPATCH = 3,
     COLUMN = HUB75_PIO_SHIFT + 1,
-    COLUMN_FRAME = 2, /* instructions of a column that are not its spread */
+    COLUMN_FRAME = 2, /* instructions of a column, not counting its spread */
     TIMER_LENGTH = 7,
     OPERAND_BITS = 32 - HUB75_PIO_COMMAND_BITS,
     PLAIN_HOLD_TICKS = 5,
@@ -64,7 +64,8 @@ static int64_t choose_pace(hub75_pio_program *program, const hub75_wall *wall, i
     column_ps = HUB75_MAX(column_ps, HUB75_MAX(2 * HALF_CLOCK_PS, dma_ps));
     int64_t divider = divide_up(column_ps, LONGEST_COLUMN_TICKS * HUB75_PIO_CYCLE_PS);
     program->tick_ps = divider * HUB75_PIO_CYCLE_PS;
-    /* One tick more than its instructions, so that data has 10 ns before the clock rises. */
+    /* A column takes one tick more than its instructions, so that the data is stable for 10 ns
+     * before the clock rises. */
     int fewest = program->spread.length + COLUMN_FRAME + 1;
     program->column_ticks = (int)HUB75_MAX(divide_up(column_ps, program->tick_ps), fewest);
     /* A cable that needs a slow clock needs a slow latch too. */
@@ -118,7 +119,7 @@ static void emit_column(hub75_pio_program *program)
     program->code[COLUMN + prepared_high] |= PIO_SIDE_LOW;
 }
 
-/* It reads no FIFO, so nothing can hold it up with OE low. Returns where it starts. */
+/* The timer reads no FIFO, so nothing can stall it with OE low. Returns its start address. */
 static int emit_timer(hub75_pio_program *program)
 {
     int read_length = program->length;

@@ -7,14 +7,14 @@
 
 /* The time that DMA needs for a word at its best: 27 MB/s. */
 #define HUB75_PIO_WORD_PS 148149
-/* Of a pulse's length in ticks. */
+/* The bits of a pulse's length, which is in ticks. */
 #define HUB75_PIO_LENGTH_BITS 20
 #define HUB75_PIO_COMMAND_BITS 4
 
 /* A command is a word: in its low bits the address of one of these routines, then an operand. */
 typedef enum hub75_pio_command {
     HUB75_PIO_JOIN = 0,   /* waits for the end of the pulse, and goes on as WAIT */
-    HUB75_PIO_WAIT = 1,   /* for `operand` ticks more than it must */
+    HUB75_PIO_WAIT = 1,   /* waits for `operand` ticks more than its minimum */
     HUB75_PIO_STROBE = 5, /* has the timer read the pins, and goes on as HOLD */
     HUB75_PIO_HOLD = 7,   /* sets the window's pins to `operand`, and CLK low */
     HUB75_PIO_FIRE = 10,  /* starts a pulse, and goes on as SHIFT */
@@ -44,16 +44,16 @@ typedef struct hub75_pio_machine {
 /* Plain data. A tick is one cycle of the machines. */
 typedef struct hub75_pio_program {
     int length;
-    uint16_t code[HUB75_PIO_SLOTS]; /* for address 0 */
+    uint16_t code[HUB75_PIO_SLOTS]; /* assembled to be loaded at address 0 */
     /* The shifter is fed by DMA and drives all pins but OE. The timer drives OE, and must have the
-     * higher number: it then wins that pin where it lies in the shifter's window. */
+     * higher number: its level then wins if OE lies in the shifter's window. */
     hub75_pio_machine shifter, timer;
     int64_t tick_ps;
     int column_ticks, hold_ticks, strobe_ticks;
     int settle_ticks; /* between two commands, so that the timer reads what the first one set */
     int window_base;  /* the GPIO that bit 0 of a HOLD or of a whole-word column goes to */
 
-    hub75_pio_spread spread; /* of no instructions if a column is a whole word */
+    hub75_pio_spread spread; /* has no instructions if a column is a whole word */
 
     /* The timer reads a pulse's length from these neighbouring colour pins, a few bits at a time,
      * while `length_mark` is high. */
@@ -61,11 +61,11 @@ typedef struct hub75_pio_program {
     uint32_t length_mark;
 } hub75_pio_program;
 
-/* Refuses pin maps that PIO cannot drive. `pixel_clock_hz` is an upper limit; 0 chooses. */
+/* Refuses pin maps that PIO cannot drive. `pixel_clock_hz` is an upper limit; 0 for the default. */
 bool hub75_pio_program_make(hub75_pio_program *program, const hub75_wall *wall, int pixel_clock_hz,
                             hub75_error *error);
 
-/* The parts of that which the program for S-PWM panels needs too. */
+/* These parts of hub75_pio_program_make() also serve the program for S-PWM panels. */
 bool hub75_pio_check_pins(const hub75_wall *wall, hub75_error *error);
 void hub75_pio_emit(hub75_pio_program *program, unsigned operation, int operand, int delay);
 /* A machine that loops from the last instruction so far back to `start`. */

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* One byte must keep up with the fastest clock, so a depth-first search tries every way in which
- * its bits can serve several runs of pins. Wider columns wait for DMA, and need only fit. */
+/* Columns of one byte must keep up with the fastest clock, so a depth-first search tries every way
+ * in which its bits can serve several runs of pins. Wider columns wait for DMA, and need only
+ * fit. */
 #include "backend/pio/spread.h"
 
 #include <string.h>
 
 typedef struct draft {
     hub75_pio_spread spread;
-    int next_pin;  /* all below it are settled */
+    int next_pin;  /* all pins below this one are settled */
     int run_start; /* the pin that gets bit 0 of X in the run that is open; -1 for none */
     int piece_at;  /* the instruction that loaded X, whose width is still open */
     int piece_start, piece_end; /* the bits of the byte that X holds */
@@ -28,7 +29,7 @@ static void append(draft *state, unsigned operation, int bits)
     state->spread.code[state->spread.length++] = hub75_pio_instruction(operation, bits, 0);
 }
 
-/* Ends the open run, and turns the register on to `pin`. */
+/* Ends the open run, and rotates the register as far as `pin`. */
 static void turn_to(const search *goal, draft *state, int pin)
 {
     int reached = 0;
@@ -48,7 +49,8 @@ static void end_piece(draft *state, int end)
     state->piece_start = end;
 }
 
-/* Gives `pin` the bit that the open run brings to it. False if that is taken or past the byte. */
+/* Gives `pin` the bit that the open run brings to it. Returns false if that bit is taken or lies
+ * past the byte. */
 static bool assign(draft *state, int pin)
 {
     int bit = state->piece_start + pin - state->run_start;
@@ -105,24 +107,25 @@ static bool spread_byte(hub75_pio_spread *spread, uint32_t colours, uint32_t ste
     return spread->length <= longest;
 }
 
-/* The last move of the shortest way to a pin with some bits used. */
+/* The last move of the shortest sequence that reaches a given pin with a given number of bits
+ * used. */
 typedef struct move {
-    int length; /* of the whole way; 0 if there is none yet */
-    int pins;   /* by which it turns the register */
-    int bits;   /* that it takes from the column; 0 if it only turns */
+    int length; /* of the whole sequence; 0 if none is known yet */
+    int pins;   /* by which the move rotates the register */
+    int bits;   /* taken from the column; 0 if the move only rotates */
 } move;
 
 typedef move move_table[33][HUB75_PIO_MOST_PACKED_BITS + 1];
 
-static void offer(move_table ways, int pin, int used, int pins, int bits)
+static void offer(move_table paths, int pin, int used, int pins, int bits)
 {
-    const move next = {ways[pin][used].length + (bits ? 2 : 1), pins, bits};
-    move *known = &ways[pin + pins][used + bits];
+    const move next = {paths[pin][used].length + (bits ? 2 : 1), pins, bits};
+    move *known = &paths[pin + pins][used + bits];
     if (!known->length || next.length < known->length)
         *known = next;
 }
 
-static void offer_moves(move_table ways, int pin, int used, int bytes, uint32_t colours,
+static void offer_moves(move_table paths, int pin, int used, int bytes, uint32_t colours,
                         uint32_t steady)
 {
     /* A piece cannot span two words, and columns of three bytes start at any byte of a word. */
@@ -130,28 +133,28 @@ static void offer_moves(move_table ways, int pin, int used, int bytes, uint32_t 
     const int room = used < 8 * bytes ? unit - used % unit : 0;
     for (int pins = 1; pin + pins <= 32; pins++) {
         if (!any_between(colours, pin, pin + pins))
-            offer(ways, pin, used, pins, 0);
+            offer(paths, pin, used, pins, 0);
         for (int bits = 1; bits <= room; bits++)
             if (bits >= pins || !any_between(colours | steady, pin + bits, pin + pins))
-                offer(ways, pin, used, pins, bits);
+                offer(paths, pin, used, pins, bits);
     }
 }
 
 static bool spread_bytes(hub75_pio_spread *spread, int bytes, uint32_t colours, uint32_t steady,
                          int longest)
 {
-    move_table ways = {{{0}}};
+    move_table paths = {{{0}}};
     for (int pin = 0; pin < 32; pin++)
         for (int used = 0; used <= 8 * bytes; used++)
-            if (ways[pin][used].length || pin + used == 0)
-                offer_moves(ways, pin, used, bytes, colours, steady);
+            if (paths[pin][used].length || pin + used == 0)
+                offer_moves(paths, pin, used, bytes, colours, steady);
     int pin = 32, used = 8 * bytes;
-    *spread = (hub75_pio_spread){.bytes = bytes, .length = ways[pin][used].length};
+    *spread = (hub75_pio_spread){.bytes = bytes, .length = paths[pin][used].length};
     if (!spread->length || spread->length > longest)
         return false;
     memset(spread->pin_of_bit, -1, sizeof spread->pin_of_bit);
     for (int at = spread->length; at > 0;) {
-        const move last = ways[pin][used];
+        const move last = paths[pin][used];
         pin -= last.pins;
         used -= last.bits;
         spread->code[--at] = hub75_pio_instruction(last.bits ? PIO_IN_X : PIO_IN_ISR, last.pins, 0);

@@ -19,7 +19,7 @@ typedef struct hub75_pio_spread {
     int pin_of_bit[HUB75_PIO_MOST_PACKED_BITS]; /* where each bit goes; -1 for nowhere */
 } hub75_pio_spread;
 
-/* The shortest spread of the fewest bytes, or false if there is none within `longest`
+/* Finds the shortest spread of the fewest bytes, or returns false if there is none within `longest`
  * instructions. Bit 0 of `colours` and `steady` is the first pin of the machine's window. */
 bool hub75_pio_spread_find(hub75_pio_spread *spread, uint32_t colours, uint32_t steady,
                            int longest);

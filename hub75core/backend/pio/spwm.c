@@ -7,7 +7,8 @@
 #include "base/util.h"
 #include "spwm/period.h"
 
-/* The guard takes a buffer that lasts longer than its heartbeat for a suspension. */
+/* With a slower clock a buffer would outlast the heartbeat interval, and the guard would take that
+ * for a suspension. */
 #define SLOWEST_CLOCK_HZ 1000000
 /* A little slower than DMA at its best, so that the FIFO stays full and the clock even. */
 #define SHORTEST_CLOCK_PS (HUB75_PIO_WORD_PS * 21 / 20)
@@ -77,7 +78,7 @@ static void assemble(hub75_pio_program *program, const hub75_wall *wall, int clo
     program->timer = hub75_pio_loop_from(program, IDLE_MACHINE, wall->pins.oe);
 }
 
-/* The last pass of a period has the change to row 0 on top of its rows. */
+/* The words in the longest pass: the last of a period, which also has the change to row 0. */
 static size_t pass_words(const hub75_spwm_timing *timing)
 {
     return (size_t)timing->addresses * (size_t)timing->row_clocks +

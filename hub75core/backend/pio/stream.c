@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A buffer is sent once it lasts this long, or a new frame would wait behind the queue. */
+/* A buffer is sent once it lasts this long, so that a new frame does not wait long behind the
+ * queue. */
 #define BUFFER_PS 3000000000
 /* More than a row needs beside its columns: 64 serial address bits take 260. */
 #define ROW_COMMAND_WORDS 320
@@ -64,7 +65,7 @@ static void let_dma_catch_up(hub75_pio_stream *stream, size_t count, int64_t now
     wait_for(stream, dma_ticks(stream->plan, stream->count + 1 - count) - (stream->now - now));
 }
 
-/* The shifter always writes OE high: only the timer can light a row. */
+/* The shifter always writes OE high, so that only the timer can light a row. */
 static uint32_t window(const hub75_pio_stream *stream, hub75_pins levels)
 {
     return (uint32_t)(levels | stream->plan->wall->pins.oe) >> stream->plan->program.window_base;
@@ -156,7 +157,7 @@ static void shift_row(hub75_pio_stream *stream, hub75_pio_command command, const
     }
 }
 
-/* CLK is still, so the panels take no notice of the colour pins. */
+/* Sends `number` to the timer over the colour pins. CLK does not move, so the panels ignore it. */
 static void tell_timer(hub75_pio_stream *stream, uint32_t number)
 {
     const hub75_pio_program *program = &stream->plan->program;
@@ -175,7 +176,8 @@ static void tell_timer(hub75_pio_stream *stream, uint32_t number)
     let_dma_catch_up(stream, count, now);
 }
 
-/* Shifts `row` in, but for any columns under LAT, while the latched row gets its pulse. */
+/* Lights the latched row for its pending pulse, and meanwhile shifts `row` in, except for the
+ * columns that LAT must overlap. */
 static void light_and_shift(hub75_pio_stream *stream, const uint32_t *row)
 {
     const hub75_waveform *wave = &stream->wave;
@@ -192,7 +194,7 @@ static void light_and_shift(hub75_pio_stream *stream, const uint32_t *row)
     }
 }
 
-/* Lights the latched row, and leaves `row` latched at `address` with `pulse` owed to it. */
+/* Lights the latched row, and then latches `row` at `address` with `pulse` pending. */
 static void put_row(hub75_pio_stream *stream, const uint32_t *row, int address, uint32_t pulse,
                     uint32_t pad)
 {
@@ -291,7 +293,7 @@ void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, i
             wait_for(stream, plan->setup_ticks);
         stream->due += plan->setup_ticks;
     }
-    /* Told afresh in each pass, so that a misread length does not last. */
+    /* The timer is sent its length again in each pass, so that a misread length does not last. */
     stream->length = 0;
     for (int slot = 0; slot < plan->wall->addresses; slot++) {
         const hub75_visit visit = hub75_schedule_visit(schedule, index, slot);
@@ -352,7 +354,8 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
     costs.overlap = shift_ticks(plan, hub75_waveform_lit_columns(&stream->wave)) +
                     HUB75_PIO_SHIFT_TICKS + 1 - HUB75_PIO_FIRE_END_TICKS;
 
-    /* Light lags OE, so the row changes well after OE rises; then it needs time to settle. */
+    /* The light lags behind OE, so the row changes well after OE rises. The new row then needs time
+     * to settle. */
     int64_t blank = hub75_ticks_for(params->row_blank_ns, program->tick_ps);
     plan->lead = HUB75_MAX(blank * 2 / 5 - HUB75_PIO_JOIN_BLANK_TICKS, 0);
     plan->trail = HUB75_MAX(program->settle_ticks, HUB75_PIO_WAIT_TICKS);
@@ -377,7 +380,8 @@ static hub75_costs measure(hub75_pio_plan *plan, hub75_pio_stream *stream,
 
 static bool check_pulses(const hub75_schedule *schedule, hub75_error *error)
 {
-    /* Dimming may leave a plane in fewer pulses, so the whole of the brightest must fit. */
+    /* Dimming may cut a plane into fewer pulses, so the whole of the brightest plane must fit into
+     * one. */
     const int64_t limit = 1 << HUB75_PIO_LENGTH_BITS;
     int64_t longest = (int64_t)schedule->unit << (schedule->depth - 1);
     return longest <= limit ||

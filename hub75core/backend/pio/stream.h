@@ -7,7 +7,7 @@
 #include "scan/waveform.h"
 #include "spwm/sequence.h"
 
-/* The most that one call of every kernel's driver takes. */
+/* The largest transfer that the driver accepts in every kernel version. */
 #define HUB75_PIO_BUFFER_BYTES 65532
 
 /* All that follows from the user's settings. It needs no freeing. */
@@ -15,7 +15,7 @@ typedef struct hub75_pio_plan {
     const hub75_wall *wall;
     const struct hub75_pio_protocol *protocol;
     hub75_pio_program program;
-    int64_t word_ps;         /* that DMA takes */
+    int64_t word_ps;         /* the time that DMA takes for a word */
     hub75_schedule schedule; /* for full brightness */
 
     /* For plain panels. */
@@ -26,21 +26,21 @@ typedef struct hub75_pio_plan {
     int64_t clock_ticks; /* at the pace of DMA, if that is slower than the program */
 } hub75_pio_plan;
 
-/* `word_ps` is HUB75_PIO_WORD_PS or more. The program is the same whatever it is. */
+/* `word_ps` is HUB75_PIO_WORD_PS or more. The program does not depend on it. */
 bool hub75_pio_plan_make(hub75_pio_plan *plan, const hub75_output_params *params, int64_t word_ps,
                          hub75_error *error);
 
 /* Takes a buffer. Each holds whole commands and ends dark, with no pulse running. */
 typedef void hub75_pio_send(void *user, const uint32_t *words, size_t count);
 
-/* It allocates nothing, and may not be moved. Thread-safety: unsafe. */
+/* A stream allocates nothing, and may not be moved. Thread-safety: unsafe. */
 typedef struct hub75_pio_stream {
     const hub75_pio_plan *plan;
     hub75_pio_send *send;
     void *user;
-    hub75_waveform wave;      /* the address pins, and the pulse that is owed to the latched row */
-    uint32_t length;          /* the pulse that the timer holds; 0 if it has to be told */
-    hub75_spwm_sequence spwm; /* in place of those two, for S-PWM panels */
+    hub75_waveform wave;      /* the address pins, and the latched row's pending pulse */
+    uint32_t length;          /* the pulse length that the timer holds; 0 if it must be sent */
+    hub75_spwm_sequence spwm; /* replaces `wave` and `length` for S-PWM panels */
     /* In ticks, if DMA keeps up: the end of what is written, of what is sent, and where the
      * schedule has got to. */
     int64_t now, sent, due;
@@ -69,13 +69,14 @@ typedef struct hub75_pio_protocol {
 
 extern const hub75_pio_protocol hub75_pio_plain, hub75_pio_spwm;
 
-/* The rest is the protocol of plain panels. */
+/* The functions below are the protocol of plain panels. */
 void hub75_pio_stream_begin(hub75_pio_stream *stream);
 
 /* `frame` has been through hub75_pio_pack(). */
 void hub75_pio_stream_pass(hub75_pio_stream *stream, const hub75_frame *frame, int index);
 
-/* Pays the pulse that is owed, latches black, lowers every pin but OE, and sends what is left. */
+/* Gives the latched row its pending pulse, latches black, lowers every pin but OE, and sends what
+ * is left. */
 void hub75_pio_stream_end(hub75_pio_stream *stream);
 
 /* Sends the timer a number as if it were a length, and lights nothing. */
