@@ -60,7 +60,7 @@ static void serve(struct link *link, bool from_usb)
     reader->filled += size;
     if (size)
         link->heard_at_us = time_us_32();
-    else if (time_us_32() - link->heard_at_us > HUB75_RP2040_PATIENCE_US)
+    else if (time_us_32() - link->heard_at_us > HUB75_RP2040_TIMEOUT_US)
         hub75_rp2040_reader_give_up(reader);
 }
 

@@ -177,7 +177,7 @@ static void test_damage_never_shows_a_wrong_frame(hub75_link_format format)
             memcpy(bytes, &host.packet->parts[i].message, size);
             size = damaged && i == victim ? damage(bytes, size) : size;
             /* A SHOW that a cut message has swallowed comes out late, when the witness has moved
-             * on. The firmware's patience ends that wait, as here. */
+             * on. The firmware's timeout ends that wait, as here. */
             feed(&receiver, &reader, bytes, size, 1 + (size_t)pick(300), compare_with_witness);
         }
         for (; damaged && reader.filled; hub75_rp2040_reader_give_up(&reader))

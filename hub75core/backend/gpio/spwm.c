@@ -56,7 +56,8 @@ static void spwm_begin(hub75_driver *self)
     hub75_spwm_begin(&self->spwm.sequence);
 }
 
-/* Every period writes registers and a whole frame, so a panel that lost power needs no more. */
+/* Every period writes registers and a whole frame, so waking needs nothing even after power loss.
+ */
 static void spwm_wake(hub75_driver *self)
 {
 }
@@ -70,7 +71,7 @@ static void spwm_pass(hub75_driver *self, const hub75_frame *frame, int index)
         self->spwm.ops->rest(&self->spwm.clocker, self->wall->address_pins, self->spwm.rest);
 }
 
-/* The period that uploads black is like any other, since the last picture is shown during it. */
+/* Black is uploaded in an ordinary period, since the last picture is still shown during it. */
 static void spwm_darken(hub75_driver *self)
 {
     do {
