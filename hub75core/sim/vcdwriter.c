@@ -110,3 +110,13 @@ bool hub75_vcd_close(hub75_vcd_writer *writer, int64_t end_ns, hub75_error *erro
     free(writer);
     return written;
 }
+
+static void write_levels(void *writer, int64_t ns, hub75_pins levels)
+{
+    hub75_vcd_write(writer, ns, levels);
+}
+
+hub75_probe hub75_vcd_probe(hub75_vcd_writer *writer)
+{
+    return (hub75_probe){write_levels, writer};
+}

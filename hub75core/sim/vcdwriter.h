@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "wall/pinmap.h"
+#include "sim/probe.h"
 
 /* Its memory does not grow with the capture. Thread-safety: unsafe. */
 typedef struct hub75_vcd_writer hub75_vcd_writer;
@@ -15,6 +15,9 @@ hub75_vcd_writer *hub75_vcd_create(const char *path, hub75_pins pins, hub75_pins
 
 /* Times must not fall. Levels of other pins are ignored. */
 void hub75_vcd_write(hub75_vcd_writer *writer, int64_t ns, hub75_pins levels);
+
+/* A probe that writes what it sees. */
+hub75_probe hub75_vcd_probe(hub75_vcd_writer *writer);
 
 /* Writes out what is buffered. False if any write so far has failed. */
 bool hub75_vcd_flush(hub75_vcd_writer *writer, hub75_error *error);

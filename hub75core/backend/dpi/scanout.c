@@ -49,11 +49,6 @@ void hub75_dpi_scanout_set_up_text(const hub75_dpi_scanout_params *params, char 
              lines);
 }
 
-static void write_levels(void *writer, int64_t ns, hub75_pins levels)
-{
-    hub75_vcd_write(writer, ns, levels);
-}
-
 static bool open_capture(hub75_dpi_scanout *scanout, const char *path, hub75_error *error)
 {
     const hub75_dpi_mode *mode = &scanout->mode;
@@ -64,7 +59,7 @@ static bool open_capture(hub75_dpi_scanout *scanout, const char *path, hub75_err
     scanout->writer =
         hub75_vcd_create(path, scanout->pins, scanout->high, 1e9 / hub75_dpi_frame_hz(mode), error);
     scanout->scanner =
-        (hub75_dpi_scanner){{write_levels, scanout->writer}, *mode, CAPTURE_MARGIN_TICKS};
+        (hub75_dpi_scanner){hub75_vcd_probe(scanout->writer), *mode, CAPTURE_MARGIN_TICKS};
     return scanout->writer != NULL;
 }
 

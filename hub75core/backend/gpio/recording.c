@@ -14,11 +14,6 @@ struct hub75_recording {
     hub75_vcd_writer *writer;
 };
 
-static void write_levels(void *writer, int64_t ns, hub75_pins levels)
-{
-    hub75_vcd_write(writer, ns, levels);
-}
-
 hub75_recording *hub75_recording_create(const hub75_store_chip *chip,
                                         const hub75_output_params *params, hub75_schedule *schedule,
                                         hub75_error *error)
@@ -38,7 +33,7 @@ hub75_recording *hub75_recording_create(const hub75_store_chip *chip,
         hub75_recording_finish(self, NULL);
         return NULL;
     }
-    self->pins.probe = (hub75_probe){write_levels, self->writer};
+    self->pins.probe = hub75_vcd_probe(self->writer);
     self->driver.ops->begin(&self->driver);
     return self;
 }

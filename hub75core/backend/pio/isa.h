@@ -36,13 +36,14 @@ enum {
     PIO_SIDE_HIGH = 0x1800,
 };
 
-/* Fields of a machine's registers. */
+/* Fields of a machine's registers, which are alike on RP1, the RP2040 and the RP2350. */
 enum {
     PIO_EXEC_SIDE_OPTIONAL = 1 << 30,
     PIO_EXEC_JUMP_PIN_AT = 24,
     PIO_EXEC_WRAP_TOP_AT = 12,
     PIO_EXEC_WRAP_BOTTOM_AT = 7,
     PIO_SHIFT_JOIN_TX = 1 << 30,
+    PIO_SHIFT_PULL_THRESHOLD_AT = 25,
     PIO_SHIFT_OUT_RIGHT = 1 << 19,
     PIO_SHIFT_IN_RIGHT = 1 << 18,
     PIO_SHIFT_AUTOPULL = 1 << 17,

@@ -15,11 +15,6 @@ struct hub75_rp2040_capture {
     char path[PATH_MAX + 8];
 };
 
-static void write_levels(void *writer, int64_t ns, hub75_pins levels)
-{
-    hub75_vcd_write(writer, ns, levels);
-}
-
 hub75_rp2040_capture *hub75_rp2040_capture_create(const hub75_rp2040_plan *plan, int port,
                                                   const char *path, hub75_error *error)
 {
@@ -41,7 +36,7 @@ hub75_rp2040_capture *hub75_rp2040_capture_create(const hub75_rp2040_plan *plan,
         return NULL;
     }
     hub75_rp2040_simulation_init(&self->chip, plan->signals.layout.wiring,
-                                 (hub75_probe){write_levels, self->writer});
+                                 hub75_vcd_probe(self->writer));
     return self;
 }
 

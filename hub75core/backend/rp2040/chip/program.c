@@ -9,7 +9,6 @@
 enum {
     JMP_X_ZERO = 0x0020,
     MOV_X_ISR = 0xA026,
-    SET_PINS = 0xE000,
 };
 
 /* The flags between the machines. */
@@ -34,31 +33,17 @@ enum {
     PULSE = 29,
 };
 
-/* These fields lie at the same places on the RP2040 and the RP2350. */
-enum {
-    EXEC_SIDE_OPTIONAL = 1 << 30,
-    EXEC_WRAP_TOP_AT = 12,
-    EXEC_WRAP_BOTTOM_AT = 7,
-    SHIFT_JOIN_TX = 1 << 30,
-    SHIFT_PULL_THRESHOLD_AT = 25,
-    SHIFT_OUT_RIGHT = 1 << 19,
-    SHIFT_AUTOPULL = 1 << 17,
-    PINS_ONE_OPTIONAL_SIDE = 2 << 29,
-    PINS_SET_COUNT_AT = 26,
-    PINS_OUT_COUNT_AT = 20,
-    PINS_SIDE_BASE_AT = 10,
-    PINS_SET_BASE_AT = 5,
-    COLOUR_PINS = 6,
-};
+#define COLOUR_PINS 6
 
 static hub75_rp2040_machine loop(uint32_t first, uint32_t last, uint32_t divider)
 {
     return (hub75_rp2040_machine){
         .start = first,
         .clkdiv = divider << 16,
-        .execctrl = EXEC_SIDE_OPTIONAL | last << EXEC_WRAP_TOP_AT | first << EXEC_WRAP_BOTTOM_AT,
-        .shiftctrl = SHIFT_JOIN_TX | SHIFT_OUT_RIGHT | SHIFT_AUTOPULL,
-        .pinctrl = PINS_ONE_OPTIONAL_SIDE,
+        .execctrl = PIO_EXEC_SIDE_OPTIONAL | last << PIO_EXEC_WRAP_TOP_AT |
+                    first << PIO_EXEC_WRAP_BOTTOM_AT,
+        .shiftctrl = PIO_SHIFT_JOIN_TX | PIO_SHIFT_OUT_RIGHT | PIO_SHIFT_AUTOPULL,
+        .pinctrl = PIO_PINS_ONE_OPTIONAL_SIDE,
     };
 }
 
@@ -74,12 +59,12 @@ void hub75_rp2040_program_make(hub75_rp2040_program *program, const hub75_rp2040
         hub75_pio_instruction(PIO_JMP_X_DECREMENT | PIO_SIDE_HIGH, COLUMN, high - 1),
         hub75_pio_instruction(PIO_SET_FLAG | PIO_SIDE_LOW, SHIFTED, 0),
         hub75_pio_instruction(PIO_AWAIT_FLAG, SELECTED, 0),
-        hub75_pio_instruction(SET_PINS, 1, high - 1),
+        hub75_pio_instruction(PIO_SET_PINS, 1, high - 1),
         hub75_pio_instruction(PIO_JMP, LATCH_TEST, 0),
         [LATCH_COLUMN] = hub75_pio_instruction(PIO_OUT_PINS | PIO_SIDE_LOW, COLOUR_PINS, low - 1),
         hub75_pio_instruction(PIO_NOP | PIO_SIDE_HIGH, 0, high - 2),
         [LATCH_TEST] = hub75_pio_instruction(PIO_JMP_Y_DECREMENT, LATCH_COLUMN, 0),
-        hub75_pio_instruction(SET_PINS | PIO_SIDE_LOW, 0, 0),
+        hub75_pio_instruction(PIO_SET_PINS | PIO_SIDE_LOW, 0, 0),
         hub75_pio_instruction(PIO_SET_FLAG, LATCHED, 0),
 
         /* The timer's side-set pin is OE. */
@@ -108,13 +93,13 @@ void hub75_rp2040_program_make(hub75_rp2040_program *program, const hub75_rp2040
 
     hub75_rp2040_machine *shifter = &program->machines[HUB75_RP2040_SHIFTER];
     *shifter = loop(ROW, SLOT - 1, pace->divider);
-    shifter->shiftctrl |= COLOUR_PINS * HUB75_RP2040_GROUP_COLUMNS << SHIFT_PULL_THRESHOLD_AT;
-    shifter->pinctrl |= 1 << PINS_SET_COUNT_AT | wiring->lat << PINS_SET_BASE_AT |
-                        wiring->clk << PINS_SIDE_BASE_AT | COLOUR_PINS << PINS_OUT_COUNT_AT |
-                        wiring->colour_base;
+    shifter->shiftctrl |= COLOUR_PINS * HUB75_RP2040_GROUP_COLUMNS << PIO_SHIFT_PULL_THRESHOLD_AT;
+    shifter->pinctrl |= 1 << PIO_PINS_SET_COUNT_AT | wiring->lat << PIO_PINS_SET_BASE_AT |
+                        wiring->clk << PIO_PINS_SIDE_BASE_AT |
+                        COLOUR_PINS << PIO_PINS_OUT_COUNT_AT | wiring->colour_base;
 
     hub75_rp2040_machine *timer = &program->machines[HUB75_RP2040_TIMER];
     *timer = loop(SLOT, PULSE, pace->divider);
-    timer->pinctrl |= wiring->oe << PINS_SIDE_BASE_AT | wiring->address_count << PINS_OUT_COUNT_AT |
-                      wiring->address_base;
+    timer->pinctrl |= wiring->oe << PIO_PINS_SIDE_BASE_AT |
+                      wiring->address_count << PIO_PINS_OUT_COUNT_AT | wiring->address_base;
 }
