@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs hub75-play --web on loopback, and talks to it as curl or Home Assistant would."""
+import contextlib
 import http.client
 import io
 import json
@@ -7,6 +8,7 @@ import re
 import socket
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import numpy as np
@@ -49,6 +51,15 @@ def file_path(name):
 def slowly(condition):
     """eventually(), for a condition that makes a request."""
     return eventually(lambda: condition() or time.sleep(0.03), 60)
+
+
+def server_wakeups(player):
+    """How often the server's thread has slept and woken again; 0 if there is none."""
+    for path in Path(f"/proc/{player.process.pid}/task").glob("*/status"):
+        with contextlib.suppress(OSError):
+            if "web-server" in (status := path.read_text()):
+                return int(re.search(r"\nvoluntary_ctxt_switches:\s+(\d+)", status)[1])
+    return 0
 
 
 @dataclass

@@ -11,7 +11,7 @@ from player import audience
 from player.audience import clip, colour_of, ffmpeg, gif, runs_of, shader, still
 from support.pins import scope
 from web.remote import (Remote, answer_on, file_path, needs_shaders, needs_web, plain_shader, png,
-                        slowly)
+                        server_wakeups, slowly)
 
 pytestmark = needs_web
 
@@ -108,6 +108,35 @@ def test_files_are_uploaded_played_replaced_and_deleted(tmp_path):
         wall.do("DELETE", file_path(name))
         wall.wait_for_colour("black")
         assert wall.names() == wall.files() == []
+
+
+def test_an_upload_with_the_name_of_another_item_can_be_deleted(tmp_path):
+    other = still(tmp_path / "a.png", "red")
+    with Remote(tmp_path, "a.png", "media") as wall:
+        assert wall.put("a.png", png("blue")).status == 200
+        wall.do("DELETE", file_path("a.png"))
+    assert other.exists() and wall.files() == []
+
+
+def test_the_list_tells_of_its_limit(tmp_path):
+    (tmp_path / "many.m3u").write_text("a.png\n" * 2001)
+    still(tmp_path / "a.png", "red")
+    with Remote(tmp_path, "many.m3u") as wall:
+        listed = wall.do("GET", "api/items")
+    assert (len(listed["items"]), listed["truncated"]) == (2000, True)
+
+
+def test_the_server_sleeps_while_nobody_looks(tmp_path):
+    clip(tmp_path / "long.mp4", "red", seconds=100, rate=20)
+    with Remote(tmp_path, "long.mp4") as wall:
+        wall.wait_for_colour("red")
+
+        def sleeps():
+            before = server_wakeups(wall)
+            time.sleep(1.2)
+            return before == server_wakeups(wall) > 0
+
+        slowly(sleeps)
 
 
 def test_every_kind_of_item_has_a_thumbnail(tmp_path):

@@ -74,15 +74,22 @@ bool web_blank_if_empty(play_web *web)
     return true;
 }
 
+/* A file in the media folder wins over an item of the same name from elsewhere. */
 static bool find_index(const play_web *web, const char *name, guint *index, GError **error)
 {
     const GPtrArray *items = play_player_items(web->player);
-    for (*index = 0; *index < items->len; ++*index) {
-        const play_item *item = items->pdata[*index];
-        if (item->kind != PLAY_BROKEN && g_str_equal(web_item_name(web, item), name))
-            return true;
+    bool is_found = false;
+    for (guint i = 0; i < items->len; i++) {
+        const play_item *item = items->pdata[i];
+        const char *short_name = web_item_name(web, item);
+        if (item->kind == PLAY_BROKEN || !g_str_equal(short_name, name))
+            continue;
+        if (!is_found || short_name != item->name)
+            *index = i;
+        is_found = true;
     }
-    return web_fail(error, SOUP_STATUS_NOT_FOUND, "The list has nothing called \"%.200s\".", name);
+    return is_found ||
+           web_fail(error, SOUP_STATUS_NOT_FOUND, "The list has nothing called \"%.200s\".", name);
 }
 
 static bool look_up(web_request *request, void *result, GError **error)

@@ -6,14 +6,14 @@ import {refreshStatus, show} from "./wall.js";
 
 const TYPING_PAUSE_MS = 350;
 const DRAFT_KEY = "hub75-draft";
-const EXAMPLE = `void mainImage(out vec4 color, vec2 xy)
+const EXAMPLE = `void mainImage(out vec4 c, vec2 xy)
 {
-    vec2 p = xy - iResolution.xy / 2.0;
-    float d = 0.3 * length(p);
-    float ring = sin(d - 3.0 * iTime);
-    vec3 hue = cos(d + vec3(0, 2, 4));
-    hue = 0.5 + 0.5 * hue;
-    color = vec4(hue * ring, 1.0);
+  vec2 p = xy - iResolution.xy / 2.;
+  float d = .3 * length(p);
+  float ring = sin(d - 3. * iTime);
+  vec3 hue = cos(d + vec3(0, 2, 4));
+  hue = .5 + .5 * hue;
+  c = vec4(hue * ring, 1);
 }
 `;
 
@@ -70,7 +70,7 @@ async function run() {
   const error = await show("shader", code.value).catch((failed) => failed);
   if (thisRun !== newestRun) return;
   showProblems(error);
-  setState(error ? "Not shown. The wall is unchanged." : "It is on the wall.", error ? "bad" : "good");
+  setState(error ? "This is not shown." : "It is on the wall.", error ? "bad" : "good");
 }
 
 // A browser may forbid storage, and the editor then works without it.

@@ -3,6 +3,8 @@
 import {byId, call, failure, filePath, fromTemplate, putFile, reporting, whenVisible} from "./api.js";
 import {refreshStatus, show} from "./wall.js";
 
+const RETRY_MS = 3000;
+
 let list = {items: [], "largest-upload": null};
 let listVersion;
 let openInEditor;
@@ -24,6 +26,10 @@ async function loadThumbnail(tile) {
     image.onload = () => URL.revokeObjectURL(image.src);
     image.src = URL.createObjectURL(await response.blob());
   } catch (error) {
+    if (!error.status || error.status === 503) {
+      setTimeout(() => tilesInView.observe(tile), RETRY_MS);
+      return;
+    }
     tile.title = `${name}\n${error.message}`;
     if (error.status === 422) tile.querySelector(".play use").setAttribute("href", "#icon-close");
   }

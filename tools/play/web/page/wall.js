@@ -21,7 +21,8 @@ function drawWall(picture) {
   const canvas = byId("wall");
   canvas.style.setProperty("--aspect", picture.width / picture.height);
   const led = Math.max(1, Math.round(canvas.clientWidth * devicePixelRatio / picture.width));
-  Object.assign(canvas, {width: picture.width * led, height: picture.height * led});
+  const size = {width: picture.width * led, height: picture.height * led};
+  if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
   const context = canvas.getContext("2d");
   context.imageSmoothingEnabled = false;
   context.drawImage(picture, 0, 0, canvas.width, canvas.height);
@@ -76,8 +77,8 @@ function showStats(stats) {
     ["Frame rate", figure(countFrames(stats.frames), "fps")],
     ["Refresh rate", figure(stats["periods-per-second"], "Hz")],
     ["Row visits", figure(stats["passes-per-second"], "Hz")],
-    ["Colour depth", figure(stats.depth, "bits")],
-    ["Load of full white", figure(stats.load, "%")],
+    ["Colour depth", figure(stats.depth, stats.depth === 1 ? "bit" : "bits")],
+    ["Share of full white", figure(stats.load, "%")],
     ["Longest stall", figure(stats["longest-stall"] && stats["longest-stall"] / 1e6, "ms", 2)],
     ["Real-time priority", "realtime" in stats ? (stats.realtime ? "Yes" : "No") : null],
     ["Frames shown", stats.frames.toLocaleString()],
@@ -113,9 +114,9 @@ function showStatus() {
     source !== "list" ? "" : loading ? "Loading…" : length ? `${clockTime(position)} / ${clockTime(length)}` : "";
   byId("position").value = length ? position / length : 0;
   byId("resume").hidden = source !== "text" && source !== "editor";
-  byId("power").ariaLabel = off ? "Turn on" : "Turn off";
+  byId("power").setAttribute("aria-label", off ? "Turn on" : "Turn off");
   const rests = paused || off || !name;
-  byId("pause").ariaLabel = rests ? "Play" : "Pause";
+  byId("pause").setAttribute("aria-label", rests ? "Play" : "Pause");
   byId("pause").querySelector("use").setAttribute("href", rests ? "#icon-play" : "#icon-pause");
   if (!isSendingBrightness) showBrightness(status.brightness);
 }
