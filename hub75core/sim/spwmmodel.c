@@ -42,6 +42,7 @@ typedef struct chip_model {
     bool needs_unlock;  /* a write must lie between the words 00AA 01AA and 0055 0155 */
     bool states_levels; /* registers 03 and 04 give the largest word */
     uint16_t unused_bits;
+    uint16_t multiplier_bit; /* of register 1: a row then has half as many lit grey clocks */
     int latches_before_vsync;
 } chip_model;
 
@@ -55,7 +56,7 @@ static const chip_model chip_models[] = {
      .has_switch = true, .needs_clk = true},
     {"MBI5153 ", 513, 513, 513, 1, 512, 5, .register_at = {[4] = 1, [8] = 2},
      .vsyncs = CLOCKS(2) | CLOCKS(3), .ignored = CLOCKS(10), .unused_bits = 3,
-     .latches_before_vsync = 16},
+     .multiplier_bit = 0x40, .latches_before_vsync = 16},
     {"FM6373 ICND1065 ICN2055 ", .lit_from = 13, .lit_until = 76, ROW_PULSE, .ignored = CLOCKS(11),
      .needs_unlock = true},
     {"ICND1065L ", .lit_from = 21, .lit_until = 48, ROW_PULSE, .ignored = CLOCKS(11),
@@ -66,7 +67,8 @@ static const chip_model chip_models[] = {
 
 typedef struct spwm_model {
     hub75_model base;
-    const chip_model *chip;
+    const chip_model *chip; /* as after a reset, or `multiplied` */
+    chip_model multiplied;
     size_t slots, row_words; /* colour signals; words at one address */
     uint8_t slot_of_pin[64];
     hub75_pins slot_pins; /* one pin for each colour signal */
@@ -274,6 +276,14 @@ static void write_numbered(spwm_model *model, int64_t ns, int number)
     if (number == 1) {
         set_row_count(model, ns, words[0] >> 8);
         model->set_up = true;
+    }
+    if (number == 1 && model->chip->multiplier_bit) {
+        const chip_model *reset = find_chip(model->base.wall->spwm.chip->name);
+        chip_model *halved = &model->multiplied;
+        *halved = *reset;
+        halved->lit_until /= 2;
+        halved->grey_clocks = halved->first = halved->other_first = halved->lit_until + 1;
+        model->chip = words[0] & reset->multiplier_bit ? halved : reset;
     }
 }
 

@@ -47,8 +47,9 @@ static step_list dp3264_steps = {VSYNC(16), PRE_ACTIVATE(8), NEXT_WORD(8)};
 static const hub75_spwm_default fm6353_registers[] = {
     {0x0070}, {0x6707}, {0x40F7}, {0x0040}, {0x0008},
 };
+/* Its source has the highest current in register 2, FFFF. This has the FM6353's instead. */
 static const hub75_spwm_default icn2053_registers[] = {
-    {0x0070}, {0xFFFF}, {0x40F3}, {0x0000}, {0x0000},
+    {0x0070}, {0xFF07}, {0x40F3}, {0x0000}, {0x0000},
 };
 static const hub75_spwm_default icnd2153_registers[] = {
     {0x0070}, {0x7DFE, 0x71FE, 0x5DFE}, {0x4207}, {0x0040}, {0x0008},

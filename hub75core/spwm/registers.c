@@ -16,6 +16,7 @@ enum {
     DP_NOMINAL_CURRENT = 128,
 
     MBI_13_BITS = 0x80,
+    MBI_MULTIPLIER = 0x40,
     MBI_GAIN = 0x3F,
     MBI_NOMINAL_GAIN = 0x2B,
 };
@@ -59,7 +60,7 @@ void hub75_spwm_registers_set_addresses(hub75_spwm_registers *registers, hub75_s
 static int value_at(const hub75_spwm_registers *registers, const hub75_spwm_chip *chip, int address,
                     int colour)
 {
-    hub75_spwm_registers built_in;
+    hub75_spwm_registers built_in = {0};
     if (hub75_spwm_registers_find(registers, address, colour) < 0) {
         hub75_spwm_registers_init(&built_in, chip);
         registers = &built_in;
@@ -99,6 +100,7 @@ hub75_spwm_meaning hub75_spwm_registers_read(const hub75_spwm_registers *registe
         read_dp3264(&meaning, registers, chip);
     for (int colour = 0; chip->family == HUB75_SPWM_MBI5153 && colour < 3; colour++) {
         meaning.grey_passes = registers->words[0][colour] & MBI_13_BITS ? 16 : 32;
+        meaning.both_edges |= (registers->words[0][colour] & MBI_MULTIPLIER) != 0;
         if ((registers->words[0][colour] & MBI_GAIN) > MBI_NOMINAL_GAIN)
             meaning.overdriving = "1";
     }

@@ -30,6 +30,7 @@ void hub75_spwm_registers_set_addresses(hub75_spwm_registers *registers, hub75_s
 typedef struct hub75_spwm_meaning {
     int depth;       /* the low bits of a word that count */
     int grey_passes; /* passes in which the chip shows every bit of a word once */
+    bool both_edges; /* the chip counts both edges of the grey clock, and needs half as many */
     int lit_clocks;  /* periods of CLK that a row needs for its PWM; 0 if that is not known */
     /* The name of a register that sets more than the nominal LED current; NULL if none is known to.
      */

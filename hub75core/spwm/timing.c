@@ -82,13 +82,13 @@ static void describe_pins(hub75_spwm_timing *timing, const hub75_wall *wall)
                     hub75_wall_lane_pins(wall, lane)[pin];
 }
 
-static void lay_out_row(hub75_spwm_timing *timing, const hub75_wall *wall, int lit_clocks,
-                        int64_t clock_ps, int row_blank_ns)
+static void lay_out_row(hub75_spwm_timing *timing, const hub75_wall *wall,
+                        const hub75_spwm_meaning *meaning, int64_t clock_ps, int row_blank_ns)
 {
     const hub75_spwm_row *row = &wall->spwm.chip->row;
     const int more_blank = clocks_for(row_blank_ns - BUILT_IN_BLANK_NS, clock_ps);
-    timing->pulse = row->pulse;
-    timing->first_pulse = row->first_pulse;
+    timing->pulse = meaning->both_edges ? row->pulse / 2 : row->pulse;
+    timing->first_pulse = meaning->both_edges ? row->first_pulse / 2 : row->first_pulse;
     timing->last_high = clocks_for(row->last_high_ns, clock_ps);
     if (timing->row_clock) {
         timing->step_lead = clocks_for(STEP_LEAD_NS, clock_ps);
@@ -103,8 +103,8 @@ static void lay_out_row(hub75_spwm_timing *timing, const hub75_wall *wall, int l
     }
 
     /* From the start of the pulse to the next change of row, and from there to the next pulse. */
-    int lit = HUB75_MAX(row->clocks - row->change_lead, lit_clocks + timing->step_lead);
-    lit = HUB75_MAX(lit, row->pulse + timing->last_high + 2 + timing->step_lead) + more_blank;
+    int lit = HUB75_MAX(row->clocks - row->change_lead, meaning->lit_clocks + timing->step_lead);
+    lit = HUB75_MAX(lit, timing->pulse + timing->last_high + 2 + timing->step_lead) + more_blank;
     int pause = HUB75_MAX(row->change_lead, clocks_for(row->pause_ns, clock_ps));
     pause = HUB75_MAX(pause, timing->step_hold + 1) + more_blank;
     if (timing->row_clock) {
@@ -133,7 +133,7 @@ bool hub75_spwm_timing_init(hub75_spwm_timing *timing, const hub75_wall *wall, i
     };
     memcpy(timing->steps, chip->steps, sizeof timing->steps);
     describe_pins(timing, wall);
-    lay_out_row(timing, wall, meaning.lit_clocks, clock_ps, row_blank_ns);
+    lay_out_row(timing, wall, &meaning, clock_ps, row_blank_ns);
     if (timing->row_clocks > HUB75_SPWM_MAX_ROW_CLOCKS)
         return hub75_fail(error, HUB75_ERROR_SETTINGS,
                           "With row-blank=%d a row of panel-type=%s takes %d clocks, and the limit "

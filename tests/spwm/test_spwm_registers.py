@@ -57,6 +57,14 @@ def test_changes_to_the_built_in_table(tmp_path):
     assert len(lines) == 34 and "07 = 2C" in lines and lines[-1] == "40 = 01/02/03"
 
 
+@pytest.mark.parametrize("register, pulses", [("002B", 513), ("006B", 257)])
+def test_the_grey_clock_multiplier_shortens_the_row(tmp_path, register, pulses):
+    written(tmp_path, f"1 = {register}\n2 = 1010", "MBI5153")
+    levels = wire.read(tmp_path / "capture.vcd")[1]
+    changes = np.flatnonzero(np.diff(levels & wire.ADDRESS))
+    assert set(np.diff(np.searchsorted(wire.rises(levels, wire.OE), changes))) == {pulses}
+
+
 def test_values_follow_their_colour_to_its_pin(tmp_path):
     written(tmp_path, KEPT.read_text(), "DP3264", rgb_sequence="BRG")
     latches = wire.latches(wire.read(tmp_path / "capture.vcd")[1], 2)
