@@ -86,7 +86,22 @@ def is_lit(image):
     return image.max(2) > 100
 
 
-def pick_sketch(image, sketches):
+def glances(lit, shape, dotted):
+    """Ways to take in a panel roughly: all of each cell, or only its middle in one direction."""
+    for axis in 0, 1:
+        joined = lit.copy()
+        # Dots that are four LEDs apart read as a line.
+        pairs = lit & np.roll(lit, -4, axis) & dotted
+        for step in 1, 2, 3:
+            joined |= np.roll(pairs, step, axis)
+        places = (np.array(np.nonzero(joined)).T + 0.5) * shape / lit.shape
+        for kept in places, places[abs(places[:, axis] % 1 - 0.5) <= 0.25]:
+            glance = np.zeros(shape, bool)
+            glance[tuple(kept.astype(int).T)] = True
+            yield glance
+
+
+def pick_sketch(image, sketches, dotted):
     lit = image.any(2)
     if not lit.any():
         return 0
@@ -94,18 +109,15 @@ def pick_sketch(image, sketches):
     for number, sketch in sketches.items():
         if not 0.8 < lit.shape[1] * sketch.shape[0] / (lit.shape[0] * sketch.shape[1]) < 1.25:
             continue
-        glance = np.zeros_like(sketch)
-        y, x = np.nonzero(lit)
-        glance[((y + 0.5) * sketch.shape[0] / lit.shape[0]).astype(int),
-               ((x + 0.5) * sketch.shape[1] / lit.shape[1]).astype(int)] = True
-        own = 1 - (glance ^ sketch).sum() / ((glance | sketch).sum() + 4)
+        own = max(1 - (glance ^ sketch).sum() / ((glance | sketch).sum() + 4)
+                  for glance in glances(lit, sketch.shape, dotted))
         if own > likeness:
             best, likeness = number, own
     return best
 
 
 def choice(screen, words):
-    found = re.search(rf"^ *(\d)\) .*{re.escape(words)}", screen, re.M)
+    found = re.search(rf"^.* (\d)\) .*{re.escape(words)}", screen, re.M)
     return found[1] if found else "n"
 
 
@@ -181,7 +193,7 @@ class Person:
         if "Which board" in question:
             return ADAPTERS.index(self.adapter) + 1
         if "Which drawing" in question:
-            return pick_sketch(images[0], sketches_on(screen))
+            return pick_sketch(images[0], sketches_on(screen), "dotted" in question)
         if "printed on it?" in question:
             return self.marking
         if "which colours" in question:

@@ -130,6 +130,21 @@ def test_the_guard_darkens_a_probe_after_a_kill(tmp_path):
     eventually(lambda: board.last_raised() == 1 << 18)
 
 
+def test_the_first_probe_leaves_lines_d_and_e_low(tmp_path):
+    board, raised = Board(tmp_path), set()
+
+    def has_seen_address_7():
+        raised.update(board.last_raised() for _ in range(3000))
+        return any(word >> 22 & 7 == 7 for word in raised)
+
+    with on_board(board, tmp_path) as session:
+        session.read()
+        session.type(1)
+        session.read()
+        eventually(has_seen_address_7)
+    assert not any(word & (1 << 25 | 1 << 15) for word in raised)
+
+
 def test_the_answers_of_a_rehearsal_give_the_same_file_on_a_pi(tmp_path):
     typed = []
     rehearse(SMALL, tmp_path, lambda count, screen, right: typed.append(right) or right)

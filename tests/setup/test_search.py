@@ -71,6 +71,14 @@ def test_one_wrong_answer_is_survived(tmp_path, index):
     assert shows_exactly(wall, tmp_path)
 
 
+@pytest.mark.parametrize("wrong", [2, pytest.param(5, marks=pytest.mark.slow)])
+def test_a_wrong_adapter_is_asked_for_again(tmp_path, wrong):
+    """With the first the panel stays dark, and with the second it shows noise."""
+    wall = Wall(32, 16, {"row_addr_type": "ac-shift"})
+    result = rehearse(wall, tmp_path, lambda count, screen, right: right if count else wrong)
+    assert result.settings["gpio-mapping"] == "regular"
+
+
 def test_a_contradiction_is_named_and_its_question_is_repeated(tmp_path):
     questions = []
 

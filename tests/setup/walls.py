@@ -17,6 +17,7 @@ OUTDOOR = [(32, 16, kind) for kind in (1, 2, 3, 4, 5, 7, 8, 9, 11, 15, 17, 18)] 
     (32, 32, 1), (32, 32, 6), (64, 32, 1), (64, 32, 2), (64, 32, 17), (64, 32, 21), (40, 20, 10),
     (40, 20, 16), (16, 16, 12), (16, 16, 13), (16, 16, 14), (64, 64, 20), (80, 40, 22)]
 SPWM_PANELS = [(64, 32, 0), (64, 64, 0), (128, 64, 0), (80, 40, 0), (64, 32, 1)]
+FULL_SCAN_PANELS = [(128, 64, 23), (172, 86, 26)]  # with more than 32 addresses
 SET_UP_CHIPS = ["FM6126A", "FM6127", "FM6124", "ICN2038S", "MBI5124", "DP3246"]
 SPWM_CHIPS = ["FM6353", "ICN2053", "ICND2153", "FM6363", "FM6373", "ICND1065", "ICND1065L",
               "ICN2055", "SM16380SH", "DP3264", "DP3265", "DP3364", "MBI5153"]
@@ -67,15 +68,17 @@ def random_wall(seed):
     dice = random.Random(seed)
     chip = dice.choices(["plain", dice.choice(SET_UP_CHIPS), dice.choice(SPWM_CHIPS)], [5, 3, 2])[0]
     is_spwm = chip in SPWM_CHIPS
-    cols, rows, multiplexing = dice.choice(
-        SPWM_PANELS if is_spwm else dice.choices([INDOOR, OUTDOOR], [3, 2])[0])
+    spwm_panels = SPWM_PANELS + FULL_SCAN_PANELS * (chip in SPWM_CHIPS[3:-1])
+    size = dice.choice(spwm_panels if is_spwm else dice.choices([INDOOR, OUTDOOR], [3, 2])[0])
+    cols, rows, multiplexing = size
     row_types = ["ac-step", "ac-shift"]
+    has_binary = size not in FULL_SCAN_PANELS
     if not is_spwm:
         row_types += ["ab-shift", "sm5266"] + ["direct"] * 4 * (rows == 16 and multiplexing > 0)
     settings = {
         "gpio_mapping": dice.choice(["regular", "regular", "adafruit-hat", "adafruit-hat-pwm"]),
         "multiplexing": multiplexing,
-        "row_addr_type": dice.choices(["binary", dice.choice(row_types)], [7, 3])[0],
+        "row_addr_type": dice.choices(["binary", dice.choice(row_types)], [7 * has_binary, 3])[0],
         "rgb_sequence": dice.choice(["RGB", "RGB", "RBG", "GRB", "GBR", "BRG", "BGR"]),
         "inverse": not is_spwm and dice.random() < 0.05,
         **({} if chip == "plain" else {"panel_type": chip}),

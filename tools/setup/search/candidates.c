@@ -41,15 +41,19 @@ static uint64_t fingerprint(const hub75_panel_layout *layout, int turns)
     return hash;
 }
 
+/* Only LEDs in the middle half of a cell's width count, or stripes would run into each other where
+ * they do not line up with the cells. */
 static void find_cells(shape *self, const hub75_panel_layout *layout)
 {
     int16_t *cell = self->cells = g_new(int16_t, (size_t)layout->wire_width * layout->wire_height);
+    const bool has_wide_cells = layout->width >= 4 * self->blank.width;
     for (int wire_y = 0; wire_y < layout->wire_height; wire_y++) {
         for (int wire_x = layout->wire_width - 1; wire_x >= 0; wire_x--) {
             const hub75_point at = layout->pixels[wire_y * layout->wire_width + wire_x];
-            const int x = (2 * at.x + 1) * self->blank.width / (2 * layout->width);
+            const int quarter = (4 * at.x + 2) * self->blank.width / layout->width;
             const int y = (2 * at.y + 1) * self->blank.height / (2 * layout->height);
-            *cell++ = (int16_t)(at.x < 0 ? -1 : y * SKETCH_SIDE + x);
+            const bool at_edge = has_wide_cells && (quarter % 4 == 0 || quarter % 4 == 3);
+            *cell++ = (int16_t)(at.x < 0 || at_edge ? -1 : y * SKETCH_SIDE + quarter / 4);
         }
     }
 }

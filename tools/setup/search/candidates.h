@@ -14,7 +14,7 @@ typedef struct shape {
     int wire_width, addresses;
     sketch blank;
     /* [lane][address][clocks before the latch]: the sketch's y * SKETCH_SIDE + x for each LED, or
-     * -1 where the wire has none. */
+     * -1 for none that counts. */
     int16_t *cells;
     /* For each turn, a hash of where every LED lies. Shapes that differ only in name share it. */
     uint64_t fingerprints[4];

@@ -15,8 +15,6 @@ typedef struct response {
 
 static bool is_lit(const pattern *self, int lane, int column)
 {
-    if (self->dotted && column % 4)
-        return false;
     return lane ? self->stripe && !(column & self->stripe) : column < self->bar;
 }
 
@@ -26,7 +24,7 @@ image *pattern_draw(const pattern *self)
     for (int lane = 0; lane < 2; lane++)
         for (int address = 0; address < self->lit_addresses; address++)
             for (int column = 0; column < PROBE_COLUMNS; column++)
-                if (is_lit(self, lane, column))
+                if (is_lit(self, lane, column) && !(self->dotted && column % 4))
                     image_set(picture, PROBE_COLUMNS - 1 - column,
                               lane * self->rows.addresses + address, WHITE);
     return picture;

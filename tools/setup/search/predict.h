@@ -21,7 +21,7 @@ typedef struct pattern {
     int lit_addresses; /* from address 0 */
     int bar;           /* the columns that are lit on the first lane */
     int stripe;        /* the width of the stripes on the second lane; 0 leaves it dark */
-    bool dotted;       /* only every fourth column of those is lit */
+    bool dotted;       /* only every fourth column is lit; sketches join the dots */
 } pattern;
 
 image *pattern_draw(const pattern *self);

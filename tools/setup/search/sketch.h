@@ -7,7 +7,8 @@
 
 #define SKETCH_SIDE 16
 
-/* The panel's longer side has SKETCH_SIDE cells. A cell is lit if any of its LEDs is. */
+/* The panel's longer side has SKETCH_SIDE cells. Even a thin line fills the cells that it crosses.
+ */
 typedef struct sketch {
     uint8_t width, height;
     uint16_t rows[SKETCH_SIDE]; /* bit x is the cell in column x */

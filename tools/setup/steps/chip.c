@@ -32,12 +32,15 @@ static GQueue list_spwm_chips(const hub75_spwm_chip *relative)
     return names;
 }
 
+/* The place in the list of chips at which the adapter comes into doubt. */
+static const char second_look[] = "plain";
+
 void list_chips(interview *self)
 {
     /* S-PWM signals keep OE low, which a plain panel takes as full brightness. So they come last,
      * and only after a second look at plain signals. */
     static const char *const first[] = {"plain",  "FM6126A",  "FM6127",
-                                        "DP3246", "ICN2038S", "plain"};
+                                        "DP3246", "ICN2038S", second_look};
     g_queue_clear(&self->untried_chips);
     self->untried_chips = list_spwm_chips(NULL);
     for (int i = HUB75_COUNT(first) - 1; i >= 0; i--)
@@ -102,6 +105,14 @@ static int try_chip(interview *self, const char *chip)
 step_result find_chip(interview *self)
 {
     for (const char *chip; (chip = g_queue_pop_head(&self->untried_chips));) {
+        if (chip == second_look) {
+            const hub75_pinmap *so_far = self->panel.pinmap;
+            const step_result result = confirm_adapter(self);
+            if (result != STEP_DONE)
+                return result;
+            if (self->panel.pinmap != so_far)
+                continue;
+        }
         int answer = try_chip(self, chip);
         /* Unexpected light may be from a plain panel whose power has been mended meanwhile. */
         if (answer == ANSWER_NONE && hub75_spwm_chip_find(chip) && !self->is_marked)

@@ -13,10 +13,18 @@ static void print_machine_finding(void *problems, hub75_verdict verdict, const c
         doctor_print_finding(problems, verdict, subject, text);
 }
 
+/* The wall does not come from a file here, which is all that the doctor would say of "config". */
+static void print_wall_finding(void *problems, hub75_verdict verdict, const char *subject,
+                               const char *text)
+{
+    if (!g_str_equal(subject, "config"))
+        doctor_print_finding(problems, verdict, subject, text);
+}
+
 int examine_machine(const description *wall, bool machine_only)
 {
     int problems = 0;
-    const hub75_findings findings = {machine_only ? print_machine_finding : doctor_print_finding,
+    const hub75_findings findings = {machine_only ? print_machine_finding : print_wall_finding,
                                      &problems};
     g_autofree char *backend =
         g_strconcat("backend=", wall->backend ? wall->backend : "auto", NULL);
@@ -47,7 +55,7 @@ static step_result check_machine(interview *self)
 
 /* The adapter is asked for and not tried out, because no probe with a wrong pin map is harmless. It
  * could hold OE low, or drive two pins that are soldered together against each other. */
-step_result choose_adapter(interview *self)
+static step_result ask_adapter(interview *self, const hub75_pinmap *so_far)
 {
     g_autoptr(GPtrArray) maps = g_ptr_array_new(), names = g_ptr_array_new();
     for (const hub75_pinmap *map = hub75_pinmaps; map->name; map++) {
@@ -69,11 +77,24 @@ step_result choose_adapter(interview *self)
     if (answer < 0)
         return step_unless_stopped(answer, STEP_MISFIT);
 
+    if (maps->pdata[answer] == so_far)
+        return STEP_DONE;
     self->panel = describe_wire(maps->pdata[answer], "plain", HUB75_ROWS_BINARY, 32, 8);
     self->has_panel = false;
     g_clear_pointer(&self->panel_search, search_free);
     list_chips(self);
     return check_machine(self);
+}
+
+step_result choose_adapter(interview *self)
+{
+    return ask_adapter(self, NULL);
+}
+
+step_result confirm_adapter(interview *self)
+{
+    say(self->talk, "The panel stays dark. A wrong choice of board would explain that too.");
+    return ask_adapter(self, self->panel.pinmap);
 }
 
 step_result offer_backend(interview *self)

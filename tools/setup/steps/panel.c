@@ -116,35 +116,28 @@ static step_result narrow_down(interview *self)
     return result;
 }
 
-/* When no candidate fits. STEP_MISFIT means that a new search is to start. */
-static step_result choose_way_out(interview *self)
+enum {
+    WAY_WALK,
+    WAY_OTHER_CHIP,
+    WAY_AGAIN,
+};
+
+/* When no candidate fits. */
+static int ask_way_out(interview *self)
 {
-    enum {
-        WALK,
-        OTHER_CHIP,
-        AGAIN,
-    };
     static const char *const ways[] = {
-        [WALK] = "Map it by a walking pixel: you say where some 12 single LEDs light up.",
-        [OTHER_CHIP] = "Try the signals of other chips. Choose this if the light was unsteady, or "
-                       "had nothing to do with the drawings.",
-        [AGAIN] = "Start again with this panel.",
+        [WAY_WALK] = "Map it by a walking pixel: you say where some 12 single LEDs light up.",
+        [WAY_OTHER_CHIP] = "Try the signals of other chips. Choose this if the light was unsteady, "
+                           "or had nothing to do with the drawings.",
+        [WAY_AGAIN] = "Start again, from the choice of board.",
     };
-    g_clear_pointer(&self->panel_search, search_free);
     /* The signals of one S-PWM chip may light another, but scramble it. */
-    const bool is_guessed = hub75_spwm_chip_find(self->panel.chip) && !self->is_marked;
-    const int answer =
-        is_guessed ? OTHER_CHIP
-                   : ask(self->talk, &(question){"No known kind of panel fits. What now? If half "
-                                                 "of the rows never lit, check the adapter's "
-                                                 "solder bridge for line E first.",
-                                                 .choices = ways, .count = HUB75_COUNT(ways)});
-    const step_result result = answer == WALK ? walk_panel(self) : STEP_MISFIT;
-    if (answer == WALK || answer == AGAIN)
-        g_queue_push_head(&self->untried_chips, (void *)self->panel.chip);
-    else
-        self->is_marked = false;
-    return step_unless_stopped(answer, result);
+    if (hub75_spwm_chip_find(self->panel.chip) && !self->is_marked)
+        return WAY_OTHER_CHIP;
+    return ask(self->talk, &(question){"No known kind of panel fits. What now? If half of the rows "
+                                       "never lit, check the adapter's solder bridge for line E "
+                                       "first.",
+                                       .choices = ways, .count = HUB75_COUNT(ways)});
 }
 
 step_result find_panel(interview *self)
@@ -159,8 +152,14 @@ step_result find_panel(interview *self)
         if (lit != STEP_DONE)
             return lit;
         result = narrow_down(self);
-        if (result == STEP_MISFIT && self->panel_search)
-            result = choose_way_out(self);
+        if (result != STEP_MISFIT || !self->panel_search)
+            continue;
+
+        g_clear_pointer(&self->panel_search, search_free);
+        const int way = ask_way_out(self);
+        if (way != WAY_OTHER_CHIP)
+            return way == WAY_WALK ? walk_panel(self) : step_unless_stopped(way, STEP_MISFIT);
+        self->is_marked = false;
     }
     return result;
 }

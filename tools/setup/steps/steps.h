@@ -45,7 +45,10 @@ step_result tune_timing(interview *self);
 step_result limit_power(interview *self);
 step_result offer_backend(interview *self);
 
-/* Parts of find_panel(). The first starts a search with the next chip that lights the panel. */
+/* Asks for the adapter once more, and starts afresh with it if the answer is another. */
+step_result confirm_adapter(interview *self);
+
+/* Parts of find_panel(). find_chip() starts a search with the next chip that lights the panel. */
 void list_chips(interview *self);
 step_result find_chip(interview *self);
 int ask_pattern(interview *self, const query *asked);

@@ -242,6 +242,6 @@ step_result walk_panel(interview *self)
     g_free(state.places);
     g_free(state.taken);
     if (result == STEP_MISFIT)
-        say(self->talk, "The walk found no table. Let us start again with this panel.");
+        say(self->talk, "The walk found no table. Let us start again.");
     return result;
 }

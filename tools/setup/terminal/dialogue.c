@@ -13,7 +13,8 @@
 
 #define POLL_MS 100
 #define LONGEST_LINE 4096
-#define LINES_AROUND_AN_IMAGE 32
+#define LINES_AROUND_AN_IMAGE 36
+#define SHORT_CHOICE 18 /* letters; three of these share a line */
 
 void say(const dialogue *self, const char *format, ...)
 {
@@ -90,19 +91,33 @@ static bool understand(const question *asked, const char *line, int *answer, hub
     return true;
 }
 
+static void print_choices(const char *const *choices, int count)
+{
+    bool all_short = true;
+    for (int i = 0; i < count; i++)
+        all_short = all_short && strlen(choices[i]) <= SHORT_CHOICE;
+    for (int i = 0; i < count; i++) {
+        char lead[16];
+        snprintf(lead, sizeof lead, "%3d)", i + 1);
+        if (all_short && i % 3 < 2 && i + 1 < count)
+            printf("%s %-*s", lead, SHORT_CHOICE, choices[i]);
+        else
+            print_wrapped(lead, 5, choices[i]);
+    }
+}
+
 static void print_question(const dialogue *self, const question *asked)
 {
-    if (asked->expected)
+    if (asked->expected) {
+        puts("What it should look like:");
         draw_image(asked->expected, LINES_AROUND_AN_IMAGE);
+    }
     g_autofree char *text = g_strdup_printf("Question %u. %s", self->asked + 1, asked->text);
     print_wrapped("", 0, text);
     if (asked->sketches)
         draw_sketches(asked->sketches, asked->count);
-    for (int i = 0; asked->choices && i < asked->count; i++) {
-        char lead[16];
-        snprintf(lead, sizeof lead, "%3d)", i + 1);
-        print_wrapped(lead, 5, asked->choices[i]);
-    }
+    if (asked->choices)
+        print_choices(asked->choices, asked->count);
     printf("  %sn) %s   b) back   q) quit\n", asked->sketches ? "0) nothing is lit   " : "",
            asked->none ? asked->none : "none of these");
 }
