@@ -97,6 +97,7 @@ const hub75_pinmap hub75_pinmaps[] = {
     {
         .name = "interstate75",
         .description = "Interstate 75, or a Pico wired alike (backend=rp2040)",
+        .on_microcontroller = true,
         .ports = 6,
         .oe = P(13),
         .clk = P(11),
@@ -108,6 +109,7 @@ const hub75_pinmap hub75_pinmaps[] = {
     {
         .name = "feather-rp2040",
         .description = "Feather RP2040 with the RGB Matrix FeatherWing (backend=rp2040, no E line)",
+        .on_microcontroller = true,
         .ports = 6,
         .oe = P(0),
         .clk = P(13),

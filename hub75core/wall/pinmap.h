@@ -27,6 +27,7 @@ typedef struct hub75_pinmap {
     /* Each port is a microcontroller of its own, wired like the first. The other ports' colour
      * pins are numbers that no chip has, which only keep the ports apart in a simulation. */
     bool chip_per_port;
+    bool on_microcontroller; /* the numbers are those of its GPIOs, and not a Pi's */
 } hub75_pinmap;
 
 /* The known adapters, ended by an entry with no name. */

@@ -80,7 +80,7 @@ def test_a_rehearsal_offers_the_users_own_pins_and_leaves_the_users_file(tmp_pat
     own.write_text("cols = 32\nrows = 16\n" + pins)
     with Session("--rehearse", own, env={"XDG_CONFIG_HOME": str(tmp_path)}) as session:
         interview(session, SMALL.person(), lambda count, screen, right: right if count else 8)
-    assert pins in session.transcript
+    assert pins in session.transcript and "rp2040" not in session.transcript
     assert [path.read_text() for path in own.parent.iterdir()] == ["cols = 32\nrows = 16\n" + pins]
 
 

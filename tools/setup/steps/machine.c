@@ -59,6 +59,8 @@ static step_result ask_adapter(interview *self, const hub75_pinmap *so_far)
 {
     g_autoptr(GPtrArray) maps = g_ptr_array_new(), names = g_ptr_array_new();
     for (const hub75_pinmap *map = hub75_pinmaps; map->name; map++) {
+        if (map->on_microcontroller)
+            continue;
         g_ptr_array_add(maps, (void *)map);
         g_ptr_array_add(names, (void *)map->description);
     }
