@@ -14,6 +14,7 @@ import pytest
 from PIL import Image
 
 from player.audience import clip, shader, still
+from player.test_player_terminal import Terminal
 from support import ROOT, run
 from web.remote import (Remote, answer_on, file_path, needs_shaders, needs_web, plain_shader, png,
                         private_env, slowly)
@@ -272,6 +273,26 @@ def test_the_token_is_private_and_lasts(tmp_path):
     file.write_text("0123456789abcdef" * 2 + "\r\n")
     with Remote(tmp_path) as fourth:
         assert fourth.token == "0123456789abcdef" * 2
+
+
+def test_the_link_stays_in_view_below_a_simulated_wall(tmp_path, monkeypatch):
+    for name, value in private_env(tmp_path).items():
+        monkeypatch.setenv(name, value)
+    (tmp_path / "media").mkdir()
+    with contextlib.closing(Terminal(tmp_path, "--web=0", "media", wall=dict(rows=16))) as terminal:
+        slowly(lambda: "http://127.0.0.1:" in terminal.read())
+    terminal = Terminal(tmp_path, "--web=0", "missing.mp4", still(tmp_path / "a.png", "red"),
+                        wall=dict(rows=16))
+    with contextlib.closing(terminal):
+        slowly(lambda: "http://127.0.0.1:" in terminal.read().partition("Skipped missing")[2])
+
+
+def test_an_empty_media_folder_is_no_problem(tmp_path):
+    with Remote(tmp_path, "--loop", "media") as wall:
+        slowly(lambda: not wall.status()["name"])
+        still(wall.media / "a.png", "red")
+        wall.wait_for_colour("red")
+    assert "hub75-play:" not in wall.output
 
 
 def test_it_listens_on_loopback_unless_told_otherwise(tmp_path):

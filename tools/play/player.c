@@ -17,8 +17,6 @@ struct play_player {
     GMainLoop *main_loop;
     GstElement *pipeline;
     play_output *output;
-    play_observer *observer;
-    void *observer_data;
     bool paused, off, stopping, failed;
 
     /* The current round through the list. */
@@ -83,8 +81,6 @@ static void drain_bus(void *user)
 static gboolean on_message(GstBus *bus, GstMessage *message, void *user)
 {
     play_player *self = user;
-    if (self->observer)
-        self->observer(message, self->observer_data);
     if (!handle_output_message(self, message) && self->playback)
         play_playback_handle_message(self->playback, message);
     return G_SOURCE_CONTINUE;
@@ -109,17 +105,28 @@ static void on_item_ended(const play_outcome *outcome, void *user)
         go_to(self, self->index, RETRY_INTERVAL_MS);
         return;
     }
-    if (outcome->problem)
+    if (outcome->problem && !(item->is_empty && self->options.stay_open))
         console_report("Skipped %s: %s", item->name, outcome->problem);
     self->played_in_round |= !outcome->problem || outcome->played >= COUNTS_AS_PLAYED;
     go_to(self, self->index + !self->interlude, 0);
+}
+
+/* While the player stays open, an empty folder is waiting to be filled. It is then no item, unless
+ * there is no other. */
+static GPtrArray *find_items(const play_player *self)
+{
+    GPtrArray *items = play_items_find(self->options.names);
+    for (guint i = items->len; self->options.stay_open && i-- > 0;)
+        if (items->len > 1 && ((play_item *)items->pdata[i])->is_empty)
+            g_ptr_array_remove_index(items, i);
+    return items;
 }
 
 /* A looped clip starts again without being reopened, as long as it is the whole list. */
 static bool should_repeat(void *user)
 {
     play_player *self = user;
-    g_autoptr(GPtrArray) items = play_items_find(self->options.names);
+    g_autoptr(GPtrArray) items = find_items(self);
     const play_item *now = current_item(self), *next = items->pdata[0];
     return items->len == 1 && g_str_equal(next->location, now->location) &&
            next->changed_ns == now->changed_ns;
@@ -163,7 +170,7 @@ static void swap_items(GPtrArray *items, guint a, guint b)
 static void begin_round(play_player *self)
 {
     g_autoptr(GPtrArray) before = self->items;
-    GPtrArray *items = self->items = play_items_find(self->options.names);
+    GPtrArray *items = self->items = find_items(self);
     self->index = 0;
     self->played_in_round = self->awaits_stream = false;
     if (!self->options.shuffle)
@@ -187,7 +194,7 @@ static void end_round(play_player *self)
 {
     bool played = self->played_in_round;
     if (self->options.loop && (played || self->options.stay_open || has_remote_item(self))) {
-        if (!played)
+        if (!played && !(self->options.stay_open && item_at(self, 0)->is_empty))
             console_report("Nothing could be played. The list is tried again each second.");
         begin_round(self);
         go_to(self, 0, played ? 0 : RETRY_INTERVAL_MS);
@@ -285,12 +292,6 @@ const GPtrArray *play_player_items(const play_player *self)
 play_output *play_player_output(const play_player *self)
 {
     return self->output;
-}
-
-void play_player_observe(play_player *self, play_observer *observer, void *user)
-{
-    self->observer = observer;
-    self->observer_data = user;
 }
 
 void play_player_stop(play_player *self)

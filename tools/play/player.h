@@ -48,11 +48,6 @@ const GPtrArray *play_player_items(const play_player *player);
 /* For the brightness, the statistics and the size of the wall. */
 play_output *play_player_output(const play_player *player);
 
-/* `observer` sees each message of the pipeline before the player acts on it. It must not call the
- * controls below. There is one observer at most, and NULL removes it. */
-typedef void play_observer(GstMessage *message, void *user);
-void play_player_observe(play_player *player, play_observer *observer, void *user);
-
 /* Controls. */
 
 void play_player_stop(play_player *player);

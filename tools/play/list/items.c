@@ -223,8 +223,10 @@ GPtrArray *play_items_find(char *const *names)
                        "It takes the list past " G_STRINGIFY(MOST_NAMES) " names. Give fewer.");
             break;
         }
-        if (self.items->len == before)
+        if (self.items->len == before) {
             add_broken(&self, *names, "It holds no video, picture, sound or shader.");
+            ((play_item *)self.items->pdata[before])->is_empty = true;
+        }
     }
     play_lookup_free(self.lookup);
     return self.items;

@@ -21,6 +21,7 @@ typedef struct {
     bool is_remote;    /* a URL or a camera, which may be absent now and back later */
     gint64 changed_ns; /* when its file last changed; 0 if it has no file */
     GstElement *element;
+    bool is_empty; /* it is broken because it is a folder or a playlist with nothing to play */
 } play_item;
 
 /* Takes over a floating reference to `element`, or else adds one. */

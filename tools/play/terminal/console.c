@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #define MOST_REMEMBERED 1000
+#define NOTICE_US (5 * G_TIME_SPAN_SECOND)
 #define ERASE_LINE "\r\033[K"
 
 static struct {
@@ -14,6 +15,8 @@ static struct {
     bool status_is_up;
     GPtrArray *reported;
     char *notice; /* for the line between the picture and the status */
+    char *pinned; /* takes that line back when the notice is old */
+    gint64 notice_ends_us;
 } console;
 
 /* File names and servers' answers must not steer the terminal. */
@@ -65,6 +68,7 @@ static void print_line(FILE *stream, const char *prefix, const char *text)
     if (console.under_picture && isatty(fileno(stream))) {
         g_free(console.notice);
         console.notice = g_strdup(text);
+        console.notice_ends_us = g_get_monotonic_time() + NOTICE_US;
         return;
     }
     if (console.status_is_up && !console.under_picture)
@@ -94,6 +98,7 @@ void console_close(void)
         print_line(stderr, "hub75-play: ", console.reported->pdata[i]);
     g_clear_pointer(&console.reported, g_ptr_array_unref);
     g_clear_pointer(&console.notice, g_free);
+    g_clear_pointer(&console.pinned, g_free);
 }
 
 void console_report(const char *format, ...)
@@ -117,6 +122,15 @@ void console_log(const char *line)
     print_line(stdout, "", line);
 }
 
+bool console_pin(const char *line)
+{
+    if (!console.under_picture || !console.has_status)
+        return false;
+    g_free(console.pinned);
+    console.pinned = g_strdup(line);
+    return true;
+}
+
 void console_announce(const char *name)
 {
     if (!console.quiet && !(isatty(STDOUT_FILENO) && (console.has_status || console.under_picture)))
@@ -130,5 +144,7 @@ bool console_has_status(void)
 
 void console_set_status(const char *status)
 {
-    draw(console.notice ? console.notice : "", status);
+    bool shows_pinned = console.pinned && g_get_monotonic_time() > console.notice_ends_us;
+    const char *line = shows_pinned ? console.pinned : console.notice;
+    draw(line ? line : "", status);
 }

@@ -16,6 +16,9 @@ void console_report(const char *format, ...) G_GNUC_PRINTF(1, 2);
 /* A line on standard output. */
 void console_log(const char *line);
 
+/* Keeps a line in view below the simulated wall. Returns false if no wall is drawn there. */
+bool console_pin(const char *line);
+
 /* Logs an item's start, unless the status line shows it. */
 void console_announce(const char *name);
 

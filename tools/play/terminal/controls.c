@@ -55,6 +55,9 @@ static void show_status(controls *self)
     if (!console_has_status())
         return;
     play_status status = play_player_status(self->player);
+    const play_item *first = play_player_items(self->player)->pdata[0];
+    if (!status.item && (status.index >= status.count || first->is_empty))
+        console_set_status("Nothing is playing");
     if (!status.item)
         return;
     const play_output *output = play_player_output(self->player);

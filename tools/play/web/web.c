@@ -105,15 +105,11 @@ static void announce(void *user)
         console_report("%s", cause->message);
     if (self->quiet)
         return;
-    g_autoptr(GstStructure) stats = play_output_stats(play_player_output(self->player));
-    if (isatty(STDOUT_FILENO) && isatty(STDERR_FILENO) &&
-        g_strcmp0(gst_structure_get_string(stats, "backend"), "virtual") == 0) {
-        /* The simulated wall would be drawn over the QR code, and leaves room for one line. */
-        console_log(link);
-    } else {
-        fputs(text, stdout);
-        fflush(stdout);
-    }
+    /* A simulated wall would be drawn over the QR code, and leaves room for just one line. */
+    if (console_pin(link) && isatty(STDOUT_FILENO))
+        return;
+    fputs(text, stdout);
+    fflush(stdout);
 }
 
 play_web *play_web_new(play_player *player, const play_options *options, const char *address,
