@@ -17,6 +17,7 @@
 #include "color/gsthub75colorfilter.h"
 #include "color/lut.h"
 #include "errors/errors.h"
+#include "text/spreadsheet.h"
 #include "text/textfile.h"
 
 GST_DEBUG_CATEGORY_STATIC (tonemap_debug);
@@ -70,6 +71,22 @@ register_operator_type (void)
   return type;
 }
 
+/* The parser would take a row that starts with a spreadsheet's error for a comment. */
+static hub75_lut *
+parse_lut (const gchar *text, const gchar *name, hub75_error *error)
+{
+  gint number = 1;
+  for (const gchar *line = text; line; line = strchr (line, '\n'), number++) {
+    line += number > 1;
+    g_autoptr (GError) failure = NULL;
+    if (!gst_hub75_check_comment (line + strspn (line, " \t"), &failure)) {
+      hub75_fail (error, HUB75_ERROR_READ, "%s, line %d: %s", name, number, failure->message);
+      return NULL;
+    }
+  }
+  return hub75_lut_create (text, name, error);
+}
+
 static hub75_lut *
 read_lut (const gchar *path, const gchar *data, hub75_error *error)
 {
@@ -80,7 +97,7 @@ read_lut (const gchar *path, const gchar *data, hub75_error *error)
   else if (strlen (data) <= HUB75_CUBE_MAX_BYTES)
     text = gst_hub75_decode_text ((const guint8 *) data, strlen (data));
   if (text)
-    return hub75_lut_create (text, path ? path : "lut-data", error);
+    return parse_lut (text, path ? path : "lut-data", error);
   if (failure)
     hub75_fail (error,
         g_error_matches (failure, G_FILE_ERROR, G_FILE_ERROR_NOENT) ? HUB75_ERROR_NOT_FOUND

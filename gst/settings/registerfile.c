@@ -6,6 +6,7 @@
 #include "settings/registerfile.h"
 
 #include "errors/errors.h"
+#include "text/spreadsheet.h"
 #include "text/textfile.h"
 #include "text/typing.h"
 
@@ -35,11 +36,16 @@ typedef struct {
   gboolean in_list;
 } Parser;
 
-/* Blanks the comments of C and of the shell, and keeps the line ends. */
-static void
-blank_comments (gchar *text)
+/* Blanks the comments of C and of the shell, and keeps the line ends. Stops at a spreadsheet's
+ * error, and gives its line. */
+static gboolean
+blank_comments (gchar *text, guint *bad_line, GError **error)
 {
-  while (*text) {
+  for (guint line = 1; *text;) {
+    if (!gst_hub75_check_comment (text, error)) {
+      *bad_line = line;
+      return FALSE;
+    }
     gsize length = 0;
     if (*text == '#' || g_str_has_prefix (text, "//")) {
       length = strcspn (text, "\n");
@@ -49,8 +55,10 @@ blank_comments (gchar *text)
     }
     for (gsize i = 0; i < length; i++)
       text[i] = text[i] == '\n' ? '\n' : ' ';
-    text += MAX (length, 1);
+    for (const gchar *end = text + MAX (length, 1); text < end; text++)
+      line += *text == '\n';
   }
+  return TRUE;
 }
 
 /* The number of digits of a hex number with or without 0x, or 0 if `text` is none. */
@@ -302,9 +310,8 @@ gst_hub75_registers_parse (hub75_spwm_registers *registers, const hub75_spwm_chi
   g_autofree gchar *plain = gst_hub75_plain_punctuation (text);
   Parser parser = {chip, hub75_spwm_has_grey_clock (chip->family), registers, .next_colour = -1};
   registers->count = 0;
-  blank_comments (plain);
+  gboolean valid = blank_comments (plain, &parser.line, error);
   const gboolean own = is_own_format (plain);
-  gboolean valid = TRUE;
   for (gchar *rest = g_strchomp (plain); rest && valid;) {
     parser.line++;
     valid = (own ? parse_own_line : parse_list_line) (&parser, strsep (&rest, "\n"), error);

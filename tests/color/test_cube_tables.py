@@ -73,6 +73,8 @@ def test_a_file_reads_the_same_however_it_was_saved(text, tmp_path):
     (INVERT + "0 0 0\n", "only 2 rows"),
     ("LUT_1D_SIZE 2\n0,5 0,5 0,5\n", 'line 2 ("0,5 0,5 0,5"): expected 3 numbers'),
     ("LUT_1D_SIZE 2\n0 0\n0 0 0 0\n", "line 2"),
+    ("LUT_1D_SIZE 2\n0 0 0\n #REF! 0 0\n1 1 1\n", "line 3: #REF! is a spreadsheet's error"),
+    ("LUT_1D_SIZE 2\n0 #N/A 0\n1 1 1\n", 'line 2 ("0 #N/A 0")'),
     ("LUT_1D_SIZE 2\n0 nan 0\n1 1 1\n", "expected 3 numbers"),
     ("LUT_1D_SIZE 2\n0 1e999 0\n1 1 1\n", "too large"),
     ("DOMAIN_MAX 1 0 1\n" + INVERT, "empty domain"),

@@ -152,6 +152,7 @@ def test_the_controller_is_found_among_alsas_ports_and_again_after_unplugging(tm
     ("format 1\ncc 1 mix.sink_9::xpos set 1", "no part called 'sink_9'"),
     ('format 1\ncc 1 words.text set "open', "quotation is left open"),
     ("format 1\n#REF! 1 videobalance.hue set 1", "#REF! is a spreadsheet"),
+    ("format 1\n#BEZUG!;1;videobalance.hue;set;1", "#BEZUG! is a spreadsheet"),
     ("format 1\ncc 1 nobody.hue set 1", "none of the elements"),
     ("format 1\ncc 1 hub75pack.depth set 1", "cannot change while the pipeline runs"),
 ])

@@ -17,7 +17,10 @@ from hub75tools.properties import Property
 
 FORMAT = 1
 MAX_BYTES = 1 << 18
-SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|ERROR)!)(?=\s|$)")
+SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NV|N/[BD]|Н/Д|NAME\?|NOM\?|¿NOMBRE\?|¡?(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|FIELD"
+    r"|BEZUG|WERT|ZAHL|VALEUR|VALORE?|RIF|VERW|WAARDE|ЗНАЧ|ССЫЛКА|ДЕЛ/0)!)(?=[\s,;]|$)"
+)
 KINDS = ("cc", "note", "program")
 # How many values each action takes.
 ACTIONS = {"range": (2, 3), "choose": range(2, 129), "set": (1,), "hold": (2,), "next": range(129)}
