@@ -9,7 +9,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms, ImageOps
+from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
 from player.audience import FRAME_LOG, Running, ffmpeg, frame_times, gif, play, started, still
 from support import fuzz, run, words
@@ -56,11 +56,26 @@ def heif(folder, name, *flags, source="large.png"):
     return name
 
 
+def big_tiff(path):
+    pixels = card().tobytes()
+    tags = {256: 32, 257: 16, 258: 8, 259: 1, 262: 2, 273: 16, 277: 3, 279: len(pixels)}
+    header = struct.pack("<2sHHHQ", b"II", 43, 8, 0, 16 + len(pixels))
+    entries = b"".join(struct.pack("<HHQQ", tag, 3, 1, value) for tag, value in tags.items())
+    path.write_bytes(header + pixels + struct.pack("<Q", len(tags)) + entries + bytes(8))
+    return path.name
+
+
+def targa_without_alpha_bits(path):
+    header = struct.pack("<3B9xHHBB", 0, 0, 2, 32, 16, 32, 0x20)
+    path.write_bytes(header + card().tobytes("raw", "BGRX"))
+    return path.name
+
+
 def test_every_still_format_shows_its_colours(tmp_path):
     card().save(tmp_path / "card.png")
     large = card().resize((128, 64), Image.NEAREST)
     large.save(tmp_path / "large.png")
-    names = [f"a.{suffix}" for suffix in "bmp gif pcx tga tiff ppm jp2".split()]
+    names = [f"a.{suffix}" for suffix in "bmp gif pcx tga tiff ppm jp2 dds sgi".split()]
     for name in names:
         card().save(tmp_path / name)
     saved = {
@@ -70,6 +85,7 @@ def test_every_still_format_shows_its_colours(tmp_path):
         "cmyk.jpg": (large.convert("CMYK"), dict(quality=95)),
         "huge.jpg": (card().resize((2403, 1201), Image.NEAREST), {}),
         "jpeg.tiff": (large, dict(compression="jpeg", quality=95)),
+        "cmyk.tiff": (card().convert("CMYK"), {}),
         "palette.png": (card().quantize(4), {}),
         "misnamed.jpg": (card(), dict(format="PNG")),
         "misnamed.mp4": (card(), dict(format="WEBP", lossless=True)),
@@ -81,6 +97,9 @@ def test_every_still_format_shows_its_colours(tmp_path):
         convert(tmp_path, "deep.png", "-pix_fmt", "rgb48be"),
         convert(tmp_path, "deep.tiff", "-pix_fmt", "rgb48le"),
         convert(tmp_path, "a.qoi"),
+        convert(tmp_path, "a.ras"),
+        big_tiff(tmp_path / "big.tiff"),
+        targa_without_alpha_bits(tmp_path / "unused-byte.tga"),
         convert(tmp_path, "a.jxl", "-distance", "0"),
         convert(tmp_path, "a.avif", "-crf", "5", "-cpu-used", "8", source="large.png"),
         heif(tmp_path, "a.heic"),
@@ -109,6 +128,10 @@ def test_all_eight_orientations_stand_upright(tmp_path, suffix):
         stored = Image.fromarray(np.asarray(ImageOps.exif_transpose(picture)))
         options = {} if suffix == "tiff" else {"quality": 95}
         stored.save(tmp_path / f"{orientation}.{suffix}", exif=exif, **options)
+    if suffix == "jpg":
+        for name, stray in ("6.jpg", b"\xff\xff"), ("8.jpg", bytes(3)):
+            data = (tmp_path / name).read_bytes()
+            (tmp_path / name).write_bytes(data[:20] + stray + data[20:])
     assert_all_show(tmp_path, [f"{number}.{suffix}" for number in range(1, 9)], card())
 
 
@@ -121,6 +144,43 @@ def test_transparent_parts_are_dark(tmp_path):
         picture.save(tmp_path / name, lossless=True)
     names += [heif(tmp_path, "a.heic", source="a.png")]
     assert_all_show(tmp_path, names, expected)
+
+
+def test_half_transparent_tiff_is_dimmed_once(tmp_path):
+    Image.new("RGBA", (32, 16), (255, 255, 255, 128)).save(tmp_path / "plain.tiff")
+    Image.new("RGBA", (32, 16), (128, 128, 128, 128)).save(tmp_path / "multiplied.tiff")
+    extra_samples = struct.pack("<HHI", 338, 3, 1)
+    data = (tmp_path / "multiplied.tiff").read_bytes()
+    data = data.replace(extra_samples + b"\2", extra_samples + b"\1")
+    (tmp_path / "multiplied.tiff").write_bytes(data)
+    Image.open(tmp_path / "plain.tiff").save(tmp_path / "jpeg.tiff", compression="jpeg")
+    names = ["plain.tiff", "multiplied.tiff", "jpeg.tiff"]
+    assert_all_show(tmp_path, names, Image.new("RGB", (32, 16), (128, 128, 128)))
+
+
+def linear_grey_profile():
+    curve = b"curv" + struct.pack(">IIH2x", 0, 1, 256)
+    header = struct.pack(">I4xI12s12x4s", 144 + len(curve), 2 << 24, b"mntrGRAYXYZ ", b"acsp")
+    return header.ljust(128, b"\0") + struct.pack(">I4sII", 1, b"kTRC", 144, len(curve)) + curve
+
+
+def test_the_curve_of_a_grey_profile_or_of_a_png_is_obeyed(tmp_path):
+    def gamma(value, *more):
+        chunks = PngImagePlugin.PngInfo()
+        for chunk in (b"gAMA", struct.pack(">I", value)), *more:
+            chunks.add(*chunk)
+        return dict(pnginfo=chunks)
+
+    files = {
+        "linear.png": (55, gamma(100000)),
+        "common.png": (128, gamma(45455)),
+        "overruled.png": (128, gamma(100000, (b"sRGB", b"\0"))),
+        "profile.png": (55, dict(icc_profile=linear_grey_profile())),
+        "profile.jpg": (55, dict(icc_profile=linear_grey_profile())),
+    }
+    for name, (code, options) in files.items():
+        Image.new("L", (32, 16), code).save(tmp_path / name, **options)
+    assert_all_show(tmp_path, files, Image.new("RGB", (32, 16), (128, 128, 128)), tolerance=2)
 
 
 def profile_with_red_and_blue_exchanged():
@@ -187,6 +247,7 @@ def test_stills_with_small_damage_are_shown(tmp_path):
         "trailer.jpg": jpeg + b"MotionPhoto_Data" + jpeg,
         "preview.jpg": jpeg + thumbnail,
         "two-views.mpo": saved("MPO", save_all=True, append_images=[Image.new("RGB", (256, 128))]),
+        "cut.gif": saved("GIF", interlace=False)[:-600],
         "cut.webp": saved("WEBP", lossless=True)[:-600],
     }
     for name, data in files.items():

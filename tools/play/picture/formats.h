@@ -19,6 +19,9 @@ typedef struct {
     int (*orientation)(const guint8 *data, gsize size); /* NULL if the decoder finds it */
     /* For formats whose files, one after another, make a video; see structure.h. */
     gsize (*find_end)(const guint8 *data, gsize size, gsize *searched);
+    /* These two may be NULL. The first says that libavcodec's alpha is to be ignored. */
+    bool (*is_opaque)(const guint8 *data, gsize size);
+    double (*gamma)(const guint8 *data, gsize size);
 } picture_format;
 
 /* The format of a file that starts with `data`, or NULL. */

@@ -211,6 +211,15 @@ static void copy_alpha(reader *alpha, AVFrame *to)
                    (gsize)bytes);
 }
 
+static void make_opaque(AVFrame *frame)
+{
+    gssize bytes = frame->format == AV_PIX_FMT_RGBA ? 1 : 2;
+    for (gssize y = 0; y < frame->height; y++)
+        for (gssize x = 0; x < frame->width; x++)
+            memset(frame->data[0] + y * frame->linesize[0] + (4 * x + 3) * bytes, 0xFF,
+                   (gsize)bytes);
+}
+
 static void note_colours(picture_job *job, const AVFrame *frame)
 {
     const AVFrameSideData *icc = av_frame_get_side_data(frame, AV_FRAME_DATA_ICC_PROFILE);
@@ -239,6 +248,8 @@ static int emit_frames(picture_job *job, const char *demuxer)
             return 0;
         if (has_alpha)
             copy_alpha(&alpha, colour.rgba);
+        if (job->format->is_opaque && job->format->is_opaque(job->data, job->size))
+            make_opaque(colour.rgba);
         picture_frame frame = {is_deep ? GST_VIDEO_FORMAT_RGBA64_LE : GST_VIDEO_FORMAT_RGBA,
                                colour.rgba->width, colour.rgba->height,
                                (gsize)colour.rgba->linesize[0], colour.rgba->data[0]};

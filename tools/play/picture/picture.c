@@ -30,13 +30,37 @@ void picture_set_profile(picture_job *job, const void *icc, gsize size)
 
 void picture_note_damage(picture_job *job, const char *reason)
 {
-    if (!job->damage)
-        job->damage = g_strdup(reason);
+    if (job->damage)
+        return;
+    job->damage = g_strchomp(g_strdup(reason));
+    if (g_str_has_suffix(job->damage, "."))
+        job->damage[strlen(job->damage) - 1] = '\0';
 }
 
 void picture_note_missing_decoder(picture_job *job)
 {
     job->lacks_decoder = true;
+}
+
+static cmsHPROFILE make_profile(GstVideoColorPrimaries name, cmsToneCurve *curve)
+{
+    const GstVideoColorPrimariesInfo *p = gst_video_color_primaries_get_info(name);
+    return curve ? cmsCreateRGBProfile(
+                       &(cmsCIExyY){p->Wx, p->Wy, 1},
+                       &(cmsCIExyYTRIPLE){{p->Rx, p->Ry, 1}, {p->Gx, p->Gy, 1}, {p->Bx, p->By, 1}},
+                       (cmsToneCurve *[]){curve, curve, curve})
+                 : NULL;
+}
+
+/* Browsers take a gamma near 2.2 for sRGB. */
+static cmsHPROFILE profile_from_gamma(double gamma)
+{
+    if (gamma < 0.1 || gamma > 10 || (gamma > 2.1 && gamma < 2.3))
+        return NULL;
+    cmsToneCurve *curve = cmsBuildGamma(NULL, gamma);
+    cmsHPROFILE profile = make_profile(GST_VIDEO_COLOR_PRIMARIES_BT709, curve);
+    cmsFreeToneCurve(curve);
+    return profile;
 }
 
 /* A profile for a file that names wide primaries, such as Display P3, by their number alone. */
@@ -45,13 +69,9 @@ static cmsHPROFILE profile_from_primaries(int number)
     GstVideoColorPrimaries name = gst_video_color_primaries_from_iso((guint)number);
     if (name != GST_VIDEO_COLOR_PRIMARIES_SMPTEEG432 && name != GST_VIDEO_COLOR_PRIMARIES_BT2020)
         return NULL;
-    const GstVideoColorPrimariesInfo *p = gst_video_color_primaries_get_info(name);
     static const double srgb_curve[] = {2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045};
     cmsToneCurve *curve = cmsBuildParametricToneCurve(NULL, 4, srgb_curve);
-    cmsHPROFILE profile = cmsCreateRGBProfile(
-        &(cmsCIExyY){p->Wx, p->Wy, 1},
-        &(cmsCIExyYTRIPLE){{p->Rx, p->Ry, 1}, {p->Gx, p->Gy, 1}, {p->Bx, p->By, 1}},
-        (cmsToneCurve *[]){curve, curve, curve});
+    cmsHPROFILE profile = make_profile(name, curve);
     cmsFreeToneCurve(curve);
     return profile;
 }
@@ -60,11 +80,20 @@ static cmsHTRANSFORM make_transform(picture_job *job, GstVideoFormat format)
 {
     if (!job->profile)
         job->profile = profile_from_primaries(job->primaries);
+    if (!job->profile && job->format->gamma)
+        job->profile = profile_from_gamma(job->format->gamma(job->data, job->size));
+    /* The decoders give a grey picture as RGB, so its curve is applied to each colour. */
+    if (job->profile && cmsGetColorSpace(job->profile) == cmsSigGrayData) {
+        cmsHPROFILE grey = job->profile;
+        job->profile =
+            make_profile(GST_VIDEO_COLOR_PRIMARIES_BT709, cmsReadTag(grey, cmsSigGrayTRCTag));
+        cmsCloseProfile(grey);
+    }
     if (!job->profile || cmsGetColorSpace(job->profile) != cmsSigRgbData)
         return NULL;
-    cmsUInt32Number layout = format == GST_VIDEO_FORMAT_RGB    ? TYPE_RGB_8
-                             : format == GST_VIDEO_FORMAT_RGBA ? TYPE_RGBA_8
-                                                               : TYPE_RGBA_16;
+    cmsUInt32Number layout = format == GST_VIDEO_FORMAT_RGB         ? TYPE_RGB_8
+                             : format == GST_VIDEO_FORMAT_RGBA64_LE ? TYPE_RGBA_16
+                                                                    : TYPE_RGBA_8;
     cmsHPROFILE srgb = cmsCreate_sRGBProfile();
     cmsHTRANSFORM transform =
         cmsCreateTransform(job->profile, layout, srgb, layout, INTENT_PERCEPTUAL, 0);
@@ -141,9 +170,11 @@ static void explain_failure(const picture_job *job, GError **error)
                     "No decoder for this %s picture is installed. Install %s.", job->format->name,
                     job->format->package);
     else
-        g_set_error(error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
-                    "The %s picture is damaged: %s", job->format->name,
-                    job->damage ? job->damage : "it holds no frame.");
+        g_set_error(
+            error, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE,
+            "The %s picture is damaged, or of a rare kind (%s). If another program shows it, "
+            "save it from there as a PNG.",
+            job->format->name, job->damage ? job->damage : "it holds no frame");
 }
 
 guint picture_decode(const guint8 *data, gsize size, const picture_target *target,

@@ -204,7 +204,7 @@ void picture_dec_register_type(void)
 {
     /* GStreamer first asks the finders that claim a file's suffix, so this one claims them too. */
     static const char suffixes[] = "avif,bmp,gif,heic,heif,j2k,jp2,jpc,jpe,jpeg,jpg,jxl,mov,mp4,"
-                                   "pbm,pgm,png,pnm,ppm,psd,svg,tif,tiff,webp,xpm";
+                                   "pbm,pgm,png,pnm,ppm,psd,ras,svg,tif,tiff,webp,xpm";
     gst_type_find_register(NULL, PICTURE_DEC_MEDIA_TYPE, 2 * GST_RANK_PRIMARY, find_type, suffixes,
                            NULL, NULL, NULL);
 }

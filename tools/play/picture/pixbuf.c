@@ -43,8 +43,11 @@ static void note_rows(GdkPixbufLoader *loader, int x, int y, int width, int heig
 
 static bool emit_pixbuf(picture_job *job, const GdkPixbuf *pixbuf, int delay_ms)
 {
+    /* The TIFF loader multiplies colours by their alpha, so they are the picture on black. */
+    GstVideoFormat with_alpha =
+        is_format(job, "TIFF") ? GST_VIDEO_FORMAT_RGBx : GST_VIDEO_FORMAT_RGBA;
     const picture_frame frame = {
-        gdk_pixbuf_get_has_alpha(pixbuf) ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_RGB,
+        gdk_pixbuf_get_has_alpha(pixbuf) ? with_alpha : GST_VIDEO_FORMAT_RGB,
         gdk_pixbuf_get_width(pixbuf),
         gdk_pixbuf_get_height(pixbuf),
         (gsize)gdk_pixbuf_get_rowstride(pixbuf),
@@ -111,16 +114,22 @@ void picture_decode_pixbuf(picture_job *job)
 {
     bool is_gif = is_format(job, "GIF"), has_rows = false;
     g_autofree guint8 *copy = is_gif ? copy_gif_with_browser_delays(job->data, job->size) : NULL;
-    g_autoptr(GdkPixbufLoader) loader = gdk_pixbuf_loader_new();
+    /* gdk-pixbuf reads BigTIFF, but does not recognise it. */
+    g_autoptr(GdkPixbufLoader) loader =
+        is_format(job, "TIFF") ? gdk_pixbuf_loader_new_with_type("tiff", NULL) : NULL;
+    loader = loader ? loader : gdk_pixbuf_loader_new();
     g_signal_connect(loader, "size-prepared", G_CALLBACK(choose_size), job);
     g_signal_connect(loader, "area-prepared", G_CALLBACK(clear_to_black), job);
     g_signal_connect(loader, "area-updated", G_CALLBACK(note_rows), &has_rows);
     g_autoptr(GError) error = NULL;
     gdk_pixbuf_loader_write(loader, copy ? copy : job->data, job->size, &error);
     gdk_pixbuf_loader_close(loader, error ? NULL : &error);
-    /* A damaged GIF is left to libavcodec, which reads on past the damage. */
-    if (!job->too_large && gdk_pixbuf_loader_get_pixbuf(loader) &&
-        (!error || (has_rows && !is_gif)))
+    /* libavcodec reads on past the damage in a GIF, but gives only whole frames. */
+    if (error && is_gif && !job->too_large)
+        picture_decode_libav(job);
+    if (job->frames)
+        return;
+    if (!job->too_large && gdk_pixbuf_loader_get_pixbuf(loader) && (!error || has_rows || is_gif))
         emit_frames(job, loader);
     else if (g_error_matches(error, GDK_PIXBUF_ERROR, GDK_PIXBUF_ERROR_UNKNOWN_TYPE))
         picture_note_missing_decoder(job);

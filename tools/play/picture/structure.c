@@ -11,6 +11,7 @@
 
 #define PNG_SIGNATURE_BYTES 8
 #define PNG_CHUNK_OVERHEAD 12 /* length, type and checksum */
+#define PNG_GAMMA_SCALE 100000.0
 
 enum {
     JPEG_FIRST_RESTART = 0xD0,
@@ -59,7 +60,14 @@ int picture_exif_orientation(const guint8 *data, gsize size)
 static const guint8 *find_jpeg_segment(const guint8 *data, gsize size, int marker,
                                        const char *label, gsize *length)
 {
-    for (gsize at = 2; at + 4 <= size && data[at] == 0xFF && data[at + 1] != JPEG_SCAN;) {
+    for (gsize at = 2; at + 4 <= size;) {
+        /* Decoders pass over padding and stray bytes between segments. */
+        if (data[at] != 0xFF || data[at + 1] == 0xFF || data[at + 1] == 0) {
+            at++;
+            continue;
+        }
+        if (data[at + 1] == JPEG_SCAN)
+            break;
         gsize end = MIN(at + 2 + picture_read_number(data + at + 2, 2, true), size);
         if (data[at + 1] == marker && end > at + 4 + strlen(label) &&
             memcmp(data + at + 4, label, strlen(label) + 1) == 0) {
@@ -121,6 +129,15 @@ int picture_png_orientation(const guint8 *data, gsize size)
     return find_png_chunk(data, size, "eXIf", &at)
                ? picture_exif_orientation(data + at + 8, picture_read_number(data + at, 4, true))
                : 1;
+}
+
+double picture_png_gamma(const guint8 *data, gsize size)
+{
+    gsize at = 0, srgb = 0;
+    if (find_png_chunk(data, size, "sRGB", &srgb) || !find_png_chunk(data, size, "gAMA", &at))
+        return 0;
+    guint32 stored = picture_read_number(data + at + 8, 4, true);
+    return stored ? PNG_GAMMA_SCALE / stored : 0;
 }
 
 bool picture_png_is_animated(const guint8 *data, gsize size)

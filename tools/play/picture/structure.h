@@ -8,6 +8,13 @@
 /* A number of up to four bytes, at any alignment. */
 guint32 picture_read_number(const guint8 *at, int bytes, bool big_endian);
 
+enum {
+    TIFF_COMPRESSION = 259,
+    TIFF_PHOTOMETRIC = 262,
+    TIFF_TILE_WIDTH = 322,
+    TIFF_EXTRA_SAMPLES = 338,
+};
+
 /* The value of a tag that holds one number, in the first directory of a TIFF file; 0 if absent. */
 guint picture_tiff_tag(const guint8 *data, gsize size, guint tag);
 
@@ -16,6 +23,9 @@ guint picture_tiff_tag(const guint8 *data, gsize size, guint tag);
 int picture_exif_orientation(const guint8 *data, gsize size);
 int picture_jpeg_orientation(const guint8 *data, gsize size);
 int picture_png_orientation(const guint8 *data, gsize size);
+
+/* The power that turns a PNG file's values into light; 0 if the file gives none, or is sRGB. */
+double picture_png_gamma(const guint8 *data, gsize size);
 
 bool picture_png_is_animated(const guint8 *data, gsize size);
 
