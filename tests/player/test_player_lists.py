@@ -43,6 +43,8 @@ def test_what_systems_leave_on_drives_is_skipped_in_silence(tmp_path):
         "@eaDir/a.png/THUMB.png",
         "sub/#recycle/a.png",
         "@Recycle/a.png",
+        "@sharesnap/a.png",
+        "AVCHD/AVCHDTN/a.png",
         "__MACOSX/a.png",
         ".Trash-1000/files/a.png",
         "FOUND.000/FILE0000.CHK",
@@ -56,15 +58,17 @@ def test_what_systems_leave_on_drives_is_skipped_in_silence(tmp_path):
 
 
 def test_no_media_file_is_left_out_without_a_word(tmp_path):
-    for name in "no suffix", "odd.suffix", ".hidden.png", "b.png.part", "c.NEF":
+    for name in "no suffix", "odd.suffix", ".hidden.png", "b.png.part", "c.NEF", "d.txt":
         still(tmp_path / "f" / name, "red", format="PNG")
     clip(tmp_path / "a.mkv", "blue", 0.2).rename(tmp_path / "f/clip.1")
     (tmp_path / "f/list.m3u").write_text("odd.suffix")
+    (tmp_path / "f/e.jxr").write_bytes(b"II\xbc\x01" + bytes(100))
     (tmp_path / "f/README").write_text("Some words about these pictures.\n")
     output = play(tmp_path, "f").stdout
     assert started(output) == ["f/clip.1", "f/no suffix", "f/odd.suffix"]
     left_out = sorted(re.findall("Left out f/(.*?): ", output))
-    assert left_out == [".hidden.png", "b.png.part", "c.NEF", "list.m3u"]
+    assert left_out == [".hidden.png", "b.png.part", "c.NEF", "d.txt", "list.m3u"]
+    assert "Skipped f/e.jxr: " in output
     assert "README" not in output
 
 
@@ -79,6 +83,7 @@ def test_playlist_entries_are_found_however_they_are_spelt(tmp_path):
         "./FOTOS/../Fotos/%C3%9Cber.png": decomposed,
         f"{tmp_path}/fotos/\u00fcber.png": decomposed,
         f"file://{tmp_path}/fotos/caf%C3%A9 1.png": composed,
+        f"file:{tmp_path}/Fotos/Caf%C3%A9%201.png": composed,
         "a%20b.png": "a%20b.png",
         "TWIN.png": "TWIN.png",
     }

@@ -16,19 +16,24 @@ static const char playlist_suffixes[] = "|m3u|m3u8|pls|txt|";
 static const char media_suffixes[] =
     "|3g2|3gp|asf|avi|divx|dv|f4v|flv|h264|h265|hevc|ivf|m2t|m2ts|m2v|m4v|mjpeg|mjpg|mkv|mov|mp4"
     "|mpeg|mpg|mts|mxf|ogv|qt|rm|rmvb|ts|vob|webm|wmv|y4m"
+    "|264|265|av1|m1v|m2p|mk3d|mng|obu|ogm|swf|vro|wtv"
+    "|cur|dds|dpx|hdr|heics|icns|jxr|lottie|pfm|psb|ras|sgi|tgs|wbmp|xbm|xcf"
     "|apng|avif|bmp|exr|gif|heic|heif|hif|ico|j2k|jfif|jp2|jpe|jpeg|jpg|jxl|mpo|pam|pbm|pcx|pgm|png"
     "|pnm|ppm|psd|qoi|svg|svgz|tga|tif|tiff|webp|xpm"
     "|aac|ac3|aif|aiff|amr|ape|caf|flac|m4a|m4b|mka|mp2|mp3|oga|ogg|opus|wav|wma|wv|";
 /* Cameras save thumbnails and small copies beside their clips. */
 static const char preview_suffixes[] = "|thm|lrv|lrf|";
 static const char unfinished_suffixes[] = "|part|partial|crdownload|download|filepart|tmp|";
-static const char raw_suffixes[] = "|arw|cr2|cr3|dng|nef|orf|pef|raf|rw2|";
+static const char raw_suffixes[] =
+    "|3fr|arw|cr2|cr3|crw|dng|gpr|nef|nrw|orf|pef|raf|rw2|rwl|sr2|srw|x3f|";
 /* Recycle bins, thumbnails and snapshots, as Windows, macOS, Android, cameras and network drives
  * make them. Those whose names begin with a dot need no entry. */
 static const char system_names[] =
     "|$RECYCLE.BIN|RECYCLER|RECYCLED|System Volume Information|Thumbs.db|ehthumbs.db|__MACOSX"
     "|Network Trash Folder|Temporary Items|lost+found|LOST.DIR|THMBNL|@eaDir|@tmp|#recycle"
-    "|#snapshot|@Recycle|@Recently-Snapshot|@__thumb|@Transcode|AlbumArtSmall.jpg|";
+    "|#snapshot|@Recycle|@Recently-Snapshot|@__thumb|@Transcode|AlbumArtSmall.jpg|@sharesnap|@"
+    "SynoResource"
+    "|@SynoEAStream|@thumb|AVCHDTN|CANONMSC|TheVolumeSettingsFolder|";
 static const char *const system_patterns[] = {"FOUND.0??", "AlbumArt_{*}_*.jpg", "._*",
                                               ".trashed-*", ".pending-*"};
 
@@ -111,6 +116,8 @@ static const char *reason_to_leave_out(const char *path, const char *name)
         return play_is_media_name(name) ? "It is hidden. Take the dot from its name." : NULL;
     if (play_is_playlist_name(name) && !has_suffix(name, "|txt|"))
         return "A playlist plays only when it is named itself.";
+    if (has_suffix(name, "|txt|json|") && has_media_contents(path))
+        return "It holds media, but is named as text. Change its suffix.";
     if (has_suffix(name, unfinished_suffixes) && has_media_contents(path))
         return "Its name says that it is still being copied or downloaded.";
     if (has_suffix(name, raw_suffixes))

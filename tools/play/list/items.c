@@ -96,20 +96,22 @@ static bool may_name_shipped_shader(const char *name)
     return *name && !strchr(name, '/') && (!dot || g_ascii_strcasecmp(dot, ".glsl") == 0);
 }
 
-/* The path in a playlist's file:// entry. Some programs do not percent-encode it. */
+/* The path in a playlist's file: entry. Some programs do not percent-encode it, and some write
+ * one slash in place of three. */
 static char *path_of_file_url(const char *url)
 {
     char *path = g_filename_from_uri(url, NULL, NULL);
-    return path ? path : g_strdup(url + strlen("file://"));
+    return path ? path : g_strdup(url + strlen(is_url(url) ? "file://" : "file:"));
 }
 
 static void add_entry(search *self, const char *folder, const char *entry, double seconds)
 {
-    if (is_url(entry) && g_ascii_strncasecmp(entry, "file:", strlen("file:")) != 0) {
+    bool is_file_url = g_ascii_strncasecmp(entry, "file:/", strlen("file:/")) == 0;
+    if (is_url(entry) && !is_file_url) {
         add_name(self, entry, seconds);
         return;
     }
-    g_autofree char *name = is_url(entry) ? path_of_file_url(entry) : g_strdup(entry);
+    g_autofree char *name = is_file_url ? path_of_file_url(entry) : g_strdup(entry);
     g_autoptr(GPtrArray) matches = play_lookup_find(self->lookup, folder, name);
     g_autofree char *path =
         g_path_is_absolute(name) ? g_strdup(name) : g_build_filename(folder, name, NULL);
