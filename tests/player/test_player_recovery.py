@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from player.audience import FRAME_LOG, WALL, Running, clip, deaf, ffmpeg, play, runs_of, started
-from player.audience import still
+from player.audience import frame_times, still
 from support import BUILD, run, words
 from support.pins import scope
 
@@ -111,6 +111,7 @@ def test_a_camera_that_hangs_up_or_starts_late_is_tried_again(tmp_path):
             player.wait_for(lambda: len(started(player.output)) >= 2)
         player.stop()
     assert f"Lost {url}: The stream has ended." in player.output
+    assert "Internal data stream error" not in player.output
 
 
 @pytest.mark.slow
@@ -193,6 +194,18 @@ def test_a_looped_clip_keeps_its_pace_from_round_to_round(tmp_path, name, sound)
     assert 0 <= steps.min() and steps.max() < 0.042
 
 
+def test_reports_about_one_round_cost_the_next_round_no_frame(tmp_path):
+    """With throttle-time, the sink asks after each frame that the next 0.3 s be skipped. The
+    decoder is further ahead than that, unless it takes the report for one about the new round."""
+    ffmpeg(tmp_path / "a.mp4", "testsrc=s=32x24:r=10:d=1.4", "-pix_fmt", "yuv420p", "-bf", "0")
+    sink = "--sink=hub75sink throttle-time=90000000"
+    with playing(tmp_path, "--loop", "--mute", sink, "a.mp4", env=FRAME_LOG) as player:
+        player.wait_for(lambda: len(frame_times(player.output)) >= 20)
+        player.stop()
+    starts = [start for start, _ in frame_times(player.output)]
+    assert starts[starts.index(1300):][:6] == [1300, 0, 100, 200, 300, 400]
+
+
 def test_a_looped_folder_still_finds_a_new_clip(tmp_path):
     (tmp_path / "f").mkdir()
     clip(tmp_path / "f/a.mp4", "red")
@@ -217,3 +230,16 @@ def test_full_range_video_lights_as_it_does_from_matroska(tmp_path, name):
     seen = [play(tmp_path, file, wall=wall).periods[0][8, 8] for file in (name, "a.mkv")]
     assert np.array_equal(*seen)
     assert seen[0] / seen[0][0] * 200 == pytest.approx((200, 120, 40), abs=3)
+
+
+def test_full_range_without_a_matrix_is_honoured_in_every_codec(tmp_path):
+    (tmp_path / "a.yuv").write_bytes(bytes([60] * 4096 + [128] * 2048))
+    codecs = {"vp9.mp4": "-c:v libvpx-vp9", "av1.mp4": "-c:v libaom-av1 -cpu-used 8", "a.y4m": ""}
+    names = [still(tmp_path / "white.png", "white")]
+    for name, flags in codecs.items():
+        for levels in "pc", "tv":
+            names.append(levels + name)
+            raw = f"-f rawvideo -s 64x64 -pix_fmt yuv420p -color_range {levels} -i a.yuv"
+            run("ffmpeg", "-v", "error", *raw.split(), *flags.split(), names[-1], cwd=tmp_path)
+    light = play(tmp_path, *names, wall={**WALL, "bit_depth": 8, "gamma": 1}).periods[:, 8, 8, 1]
+    assert light[1:] / light[0] * 255 == pytest.approx([60, 51] * len(codecs), abs=2)

@@ -194,6 +194,11 @@ static char *explain_error(const play_playback *self, const GError *error, const
         return play_decodebin_explain_missing(self->undecodable);
     if (details && strstr(details, "not-negotiated"))
         return g_strdup("Its frames cannot be shown: it is damaged, or over 16384 pixels a side.");
+    /* For a refused connection, the HTTP source says only "Internal data stream error". */
+    if (item->is_remote && !self->started &&
+        g_error_matches(error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED))
+        return g_strdup(
+            "No stream came from it. Check the address, and that its server is running.");
     return g_strdup(error->message);
 }
 

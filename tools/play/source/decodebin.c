@@ -64,6 +64,9 @@ static void on_element_added(GstElement *decodebin, GstBin *parent, GstElement *
         route_errors_past(decodebin, element);
     if (has_class(element, "Parser") && has_class(element, "Video"))
         play_range_trust_stream(element);
+    if ((has_class(element, "Decoder") && has_class(element, "Video")) ||
+        g_str_equal(G_OBJECT_TYPE_NAME(element), "GstY4mDec"))
+        play_range_read_from_stream(element);
     /* The name is kept because decodebin may have removed the element when its error is read. */
     if (play_decodebin_is_hardware(GST_OBJECT(element)))
         g_object_set_data(G_OBJECT(decodebin), HARDWARE_KEY,

@@ -10,3 +10,7 @@
 /* Makes a video parser's output full range whenever the coded stream says so. The container's
  * other colour information stays. Call this before the parser is linked. */
 void play_range_trust_stream(GstElement *parser);
+
+/* GStreamer drops the range of VP9 and AV1 whose matrix is untagged, and that of all Y4M files.
+ * This reads it from the decoder's input, and labels the decoder's output. */
+void play_range_read_from_stream(GstElement *decoder);
