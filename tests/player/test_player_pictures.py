@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
-from player.audience import FRAME_LOG, Running, ffmpeg, frame_times, gif, play, started, still
+from player.audience import COLOURS, FRAME_LOG, Running, ffmpeg, frame_times, gif, play, started
+from player.audience import still
 from support import fuzz, run, words
 
 LINEAR = dict(rows=16, cols=32, bit_depth=8, row_visits=1, gamma=1, dither="none")
@@ -236,6 +237,8 @@ def test_stills_with_small_damage_are_shown(tmp_path):
         return file.getvalue()
 
     png, jpeg = saved("PNG"), saved("JPEG", quality=95)
+    exif = Image.Exif()
+    exif[274] = 1
     thumbnail = still(tmp_path / "small.jpg", "lime").read_bytes()
     files = {
         "no-end.png": png[:-12],
@@ -245,6 +248,7 @@ def test_stills_with_small_damage_are_shown(tmp_path):
         "no-end.jpg": jpeg[:-2],
         "cut.jpg": jpeg[:-600],
         "trailer.jpg": jpeg + b"MotionPhoto_Data" + jpeg,
+        "phone.jpg": saved("JPEG", quality=95, exif=exif) + (b"Dual_Shot" + jpeg) * 2,
         "preview.jpg": jpeg + thumbnail,
         "two-views.mpo": saved("MPO", save_all=True, append_images=[Image.new("RGB", (256, 128))]),
         "cut.gif": saved("GIF", interlace=False)[:-600],
@@ -305,6 +309,15 @@ def test_a_run_of_pictures_in_a_file_is_video(tmp_path, kind):
     seen = play(tmp_path, "--duration=1000", "run", env=FRAME_LOG)
     assert frame_times(seen.stdout) == [(40 * number, 40) for number in range(1, 10)]
     assert seen.colours == ["red", "blue"]
+
+
+def test_stray_bytes_or_an_animation_do_not_stop_a_run(tmp_path):
+    frames = [frame_bytes(colour, "JPEG") for colour in ["red"] * 2 + ["lime"] * 4]
+    (tmp_path / "webcam").write_bytes(b"\x12\x34".join(frames))
+    files = still(tmp_path / "a.png", "blue", (15, 9)), gif(tmp_path / "b.png", COLOURS[6:], 20)
+    (tmp_path / "joined").write_bytes(b"".join(file.read_bytes() for file in files))
+    seen = play(tmp_path, "webcam", "joined", timeout=60)
+    assert seen.colours[:3] == ["red", "lime", "blue"] and seen.colours[-1] == "white"
 
 
 def test_jpegs_in_a_pipe_are_shown_as_they_arrive(tmp_path):

@@ -25,6 +25,9 @@ struct _PictureDec {
     const picture_format *format; /* of the first picture */
     guint pictures;               /* files decoded so far; more than one make a run */
     bool ignores_rest;
+    bool is_photograph;
+    bool has_trailer; /* other data follows the first picture */
+    bool passed_over_second;
 
     GstVideoInfo info; /* of the frames that were pushed last */
     GstClockTime time;
@@ -79,6 +82,12 @@ static void fail(PictureDec *self, GError *error)
     self->flow = GST_FLOW_ERROR;
 }
 
+static void drop_picture(PictureDec *self, gsize length)
+{
+    self->searched = 0;
+    g_byte_array_remove_range(self->input, 0, (guint)length);
+}
+
 /* Plays the first `length` bytes of the input, and removes them. */
 static void play_picture(PictureDec *self, gsize length)
 {
@@ -88,15 +97,16 @@ static void play_picture(PictureDec *self, gsize length)
     /* Each round is decoded anew, because all frames of a long animation may not fit in memory. */
     do
         frames = picture_decode(data, length, &self->params.target, push_frame, self, &error);
-    while (frames > 1 && self->flow == GST_FLOW_OK && self->time < self->params.at_least);
+    while (frames > 1 && self->pictures == 0 && self->flow == GST_FLOW_OK &&
+           self->time < self->params.at_least);
     if (self->pictures == 0) {
         if (error)
             fail(self, error);
         self->ignores_rest = frames != 1 || picture_jpeg_has_companions(data, length);
+        self->is_photograph = picture_jpeg_has_exif(data, length);
     }
     self->pictures += frames > 0;
-    self->searched = 0;
-    g_byte_array_remove_range(self->input, 0, (guint)length);
+    drop_picture(self, length);
 }
 
 /* Drops what stands between two pictures of a run. Returns true once a picture starts the input. */
@@ -107,10 +117,11 @@ static bool skip_to_next_picture(PictureDec *self)
     for (; at + SIGNATURE_BYTES <= input->len; at++) {
         if (self->format->matches(input->data + at, SIGNATURE_BYTES))
             break;
-        /* Phones append all sorts of data to a photograph, other pictures among it. */
         guint8 byte = input->data[at];
-        self->ignores_rest |= self->pictures == 1 && byte && byte != 0xFF && !g_ascii_isspace(byte);
+        self->has_trailer |= self->pictures == 1 && byte && byte != 0xFF && !g_ascii_isspace(byte);
     }
+    /* Phones append all sorts of data to a photograph, other pictures among it. */
+    self->ignores_rest |= self->has_trailer && self->is_photograph;
     g_byte_array_remove_range(input, 0, at);
     return input->len >= SIGNATURE_BYTES && !self->ignores_rest;
 }
@@ -125,7 +136,13 @@ static void play_complete_pictures(PictureDec *self)
         gsize length = self->format->find_end(input->data, input->len, &self->searched);
         if (!length)
             break;
-        play_picture(self, length);
+        /* Webcams leave stray bytes between frames too, so only a third picture proves a run. */
+        if (self->has_trailer && !self->passed_over_second) {
+            self->passed_over_second = true;
+            drop_picture(self, length);
+        } else {
+            play_picture(self, length);
+        }
     }
 }
 

@@ -60,6 +60,8 @@ int picture_exif_orientation(const guint8 *data, gsize size)
 static const guint8 *find_jpeg_segment(const guint8 *data, gsize size, int marker,
                                        const char *label, gsize *length)
 {
+    if (size < 2 || data[0] != 0xFF || data[1] != JPEG_START)
+        return NULL;
     for (gsize at = 2; at + 4 <= size;) {
         /* Decoders pass over padding and stray bytes between segments. */
         if (data[at] != 0xFF || data[at + 1] == 0xFF || data[at + 1] == 0) {
@@ -84,6 +86,12 @@ int picture_jpeg_orientation(const guint8 *data, gsize size)
     gsize length;
     const guint8 *exif = find_jpeg_segment(data, size, JPEG_APP1, "Exif", &length);
     return exif ? picture_exif_orientation(exif, length) : 1;
+}
+
+bool picture_jpeg_has_exif(const guint8 *data, gsize size)
+{
+    gsize length;
+    return find_jpeg_segment(data, size, JPEG_APP1, "Exif", &length);
 }
 
 bool picture_jpeg_has_companions(const guint8 *data, gsize size)

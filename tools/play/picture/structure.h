@@ -28,6 +28,7 @@ int picture_png_orientation(const guint8 *data, gsize size);
 double picture_png_gamma(const guint8 *data, gsize size);
 
 bool picture_png_is_animated(const guint8 *data, gsize size);
+bool picture_jpeg_has_exif(const guint8 *data, gsize size);
 
 /* Whether more JPEG pictures belong to this one, as a depth map or the other eye's view does. */
 bool picture_jpeg_has_companions(const guint8 *data, gsize size);
