@@ -10,6 +10,7 @@
 #include <sys/socket.h>
 
 #define POLL_INTERVAL_MS 10
+#define HOLD_OFF_FACTOR 4 /* times as long as the black frame took */
 
 static void rest_pins(hub75_gpio *gpio, const hub75_guard_shared *shared)
 {
@@ -29,12 +30,14 @@ static void darken(hub75_gpio *gpio, hub75_guard_shared *shared, bool send_black
 }
 
 /* OE alone darkens plain panels while the process is suspended. S-PWM chips need a black frame,
- * once for each suspension. */
+ * once for each suspension. Sending one takes a while at real-time priority, so the guard then
+ * holds off: it could otherwise starve a slow scan, and take that for the next suspension. */
 static void watch(hub75_gpio *gpio, hub75_guard_shared *shared)
 {
     struct pollfd parent = {HUB75_GUARD_SOCKET, POLLIN, 0};
     unsigned last_beat = 0;
     int64_t last_alive = hub75_now_ns();
+    int64_t held_off_until = 0;
     bool sent_black = false;
     while (poll(&parent, 1, POLL_INTERVAL_MS) <= 0) {
         unsigned beat = atomic_load(&shared->watchdog.heartbeat);
@@ -42,10 +45,13 @@ static void watch(hub75_gpio *gpio, hub75_guard_shared *shared)
         if (beat != last_beat || !atomic_load(&shared->watchdog.watched)) {
             last_alive = now;
             sent_black = false;
-        } else if (now - last_alive > HUB75_HEARTBEAT_MS * INT64_C(1000000) && !sent_black) {
+        } else if (now - last_alive > HUB75_HEARTBEAT_MS * INT64_C(1000000) && !sent_black &&
+                   now >= held_off_until) {
             sent_black =
                 atomic_load(&shared->has_wall) && shared->darkening.protocol == HUB75_PANEL_SPWM;
             darken(gpio, shared, sent_black);
+            if (sent_black)
+                held_off_until = now + (1 + HOLD_OFF_FACTOR) * (hub75_now_ns() - now);
         }
         last_beat = beat;
     }

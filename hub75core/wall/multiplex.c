@@ -72,8 +72,10 @@ static bool allocate(hub75_panel_layout *layout, hub75_error *error)
 {
     size_t bytes = (size_t)layout->wire_width * layout->wire_height * sizeof(hub75_point);
     layout->pixels = malloc(bytes);
-    if (!layout->pixels)
-        return hub75_fail_memory(error);
+    if (!layout->pixels) {
+        hub75_fail_memory(error);
+        return false;
+    }
     memset(layout->pixels, 0xFF, bytes); /* HUB75_NOWHERE */
     return true;
 }

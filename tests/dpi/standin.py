@@ -74,7 +74,9 @@ class Pi:
 
     @contextmanager
     def running(self, pipeline):
-        with subprocess.Popen(["gst-launch-1.0", "--no-fault", *pipeline.split()], text=True,
+        """The pipeline also ends if the test itself is killed."""
+        with subprocess.Popen(["setpriv", "--pdeathsig", "KILL", "gst-launch-1.0", "--no-fault",
+                               *pipeline.split()], text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                               stderr=subprocess.STDOUT, env={**os.environ, **self.env}) as process:
             try:

@@ -19,7 +19,7 @@ static hub75_wall *random_wall(const hub75_spwm_chip *chip)
 {
     static const char *const sequences[] = {"RGB", "BRG", "GRB"};
     static const char *const mappers[] = {NULL, "Rotate:90", "Mirror:H", "U-mapper", "V-mapper:Z"};
-    int pinmaps = 0;
+    int pinmaps = 1;
     while (hub75_pinmaps[pinmaps].name)
         pinmaps++;
     for (;;) {

@@ -101,6 +101,35 @@ def test_a_suspension_is_dark_and_the_picture_comes_back(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_guard_holds_off_after_a_black_frame_and_then_sends_the_next(tmp_path):
+    """This wall's black frame takes about as long as the slowed guard waits for a heartbeat."""
+    def black_frame():
+        """When the guard's stores begin and end."""
+        process.send_signal(signal.SIGSTOP)
+        wait_until(lambda: ") T " in Path(f"/proc/{process.pid}/stat").read_text())
+        time.sleep(0.1)
+        before = pi.count()
+        wait_until(lambda: pi.count() > before)
+        began = ended = time.monotonic()
+        while time.monotonic() < ended + 0.2:
+            if pi.count() > before:
+                before, ended = pi.count(), time.monotonic()
+            time.sleep(0.005)
+        return began, ended
+
+    pi = LoggedPi(tmp_path, "MBI5153", "binary")
+    pi.wall["cols"] = 256
+    with pi.showing_white() as process:
+        wait_until(pi.is_lit)
+        began, ended = black_frame()
+        before = pi.count()
+        process.send_signal(signal.SIGCONT)
+        wait_until(lambda: pi.count() > before + 3000)  # more than the rest of one row
+        assert black_frame()[0] - ended > 2 * (ended - began)
+        assert pi.is_dark()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("trial", range(200))
 def test_200_kills_end_dark(tmp_path, trial):
     chance = random.Random(trial)
