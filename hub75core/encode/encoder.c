@@ -330,7 +330,7 @@ static void slice_port(hub75_encoder *encoder, hub75_frame *frame, int address, 
     job->planes = hub75_frame_row(frame, address, 0) + port * frame->bank_stride + first / 4;
     job->plane_stride = frame->plane_stride;
     job->narrow = true;
-    for (int bit = 0; bit < 6; bit++) {
+    for (int bit = 0; bit < HUB75_NARROW_PINS; bit++) {
         const int lane = 2 * port + bit / 3;
         job->levels[bit] = encoder->levels[lane][bit % 3];
         job->thresholds[bit] = encoder->thresholds + table_row(encoder, address, lane) + first;

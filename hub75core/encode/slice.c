@@ -13,9 +13,9 @@ static void slice_narrow(const hub75_slice_job *job)
         uint8_t *restrict bytes = (uint8_t *)(job->planes + plane * job->plane_stride);
         int bit = 16 - job->depth + plane;
         memset(bytes, 0, (size_t)columns);
-        for (int pin = 0; pin < 8; pin++) {
+        for (int pin = 0; pin < HUB75_NARROW_PINS; pin++) {
             const uint16_t *levels = job->levels[pin], *thresholds = job->thresholds[pin];
-            for (int x = 0; levels && x < columns; x++)
+            for (int x = 0; x < columns; x++)
                 bytes[x] |= (uint8_t)(((levels[x] + thresholds[x]) >> bit & 1) << pin);
         }
     }

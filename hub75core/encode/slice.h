@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define HUB75_NARROW_PINS 6
+
 typedef struct hub75_slice_job {
     /* By pin; NULL for a pin that carries no colour. A level has its `depth` planes in its top
      * bits and a fraction below them. level + threshold must not pass 65535. */
@@ -16,8 +18,8 @@ typedef struct hub75_slice_job {
     uint32_t invert;  /* pins on which 0 means lit */
     uint32_t *planes; /* plane b of column x goes to planes[b * plane_stride + x] */
     size_t plane_stride;
-    /* Only pins 0 to 7 carry colours, none is inverted, and a column is a byte: column x goes to
-     * byte x from planes + b * plane_stride. */
+    /* The job is one port: pins 0 to 2 and 3 to 5 are two lanes, each with one row of thresholds,
+     * and none is inverted. Column x goes to byte x from planes + b * plane_stride. */
     bool narrow;
 } hub75_slice_job;
 

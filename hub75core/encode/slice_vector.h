@@ -67,18 +67,24 @@ HUB75_INLINE void slice_from(const hub75_slice_job *job, int lowest)
 HUB75_INLINE void slice_narrow(const hub75_slice_job *job)
 {
     const size_t stride = job->plane_stride * sizeof(uint32_t);
-    const int first = 16 - job->depth;
-    for (int x = 0; x < job->columns; x += BYTES_COLUMNS) {
+    /* Locals, since a store of bytes might alias the job. */
+    const int first = 16 - job->depth, columns = job->columns;
+    const uint16_t *const thresholds[2] = {job->thresholds[0], job->thresholds[3]};
+    const uint16_t *levels[HUB75_NARROW_PINS];
+    for (int pin = 0; pin < HUB75_NARROW_PINS; pin++)
+        levels[pin] = job->levels[pin];
+    uint8_t *const planes = (uint8_t *)job->planes;
+    for (int x = 0; x < columns; x += BYTES_COLUMNS) {
         bytes high[8], low[8];
 #pragma GCC unroll 8
         for (int pin = 0; pin < 8; pin++) {
             high[pin] = low[pin] = zero_bytes();
-            if (job->levels[pin])
-                load_levels(job->levels[pin] + x, job->thresholds[pin] + x, &high[pin], &low[pin]);
+            if (pin < HUB75_NARROW_PINS)
+                load_levels(levels[pin] + x, thresholds[pin / 3] + x, &high[pin], &low[pin]);
         }
         transpose(high, 0);
         transpose(low, 0);
-        uint8_t *to = (uint8_t *)job->planes + x;
+        uint8_t *to = planes + x;
 #pragma GCC unroll 16
         for (int bit = 0; bit < 16; bit++) {
             if (bit >= first) {

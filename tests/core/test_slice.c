@@ -31,7 +31,7 @@ int main(void)
         uint32_t used = round % 5 ? hub75_random(&seed) : UINT32_MAX;
         job.invert = round % 3 ? 0 : used;
         job.narrow = round / 16 % 3 == 2;
-        used &= job.narrow ? 0xFF : UINT32_MAX;
+        used = job.narrow ? (1U << HUB75_NARROW_PINS) - 1 : used;
         job.invert = job.narrow ? 0 : job.invert;
         uint32_t fraction = (1U << (16 - job.depth)) - 1;
         for (int pin = 0; pin < 32; pin++) {
@@ -43,7 +43,7 @@ int main(void)
             }
             /* At odd addresses too. */
             job.levels[pin] = used >> pin & 1 ? levels[pin] + round % 4 : NULL;
-            job.thresholds[pin] = thresholds[pin] + round % 3;
+            job.thresholds[pin] = thresholds[job.narrow ? pin / 3 * 3 : pin] + round % 3;
         }
         memset(expected, 0xA5, sizeof expected);
         memset(got, 0xA5, sizeof got);
