@@ -53,7 +53,7 @@ HUB75_INLINE void hub75_waveform_select_row(const hub75_bus *bus, hub75_waveform
         resting = plain | HUB75_LINE_A;
         break;
     case HUB75_ROWS_DIRECT:
-        resting = 0xF & ~(1U << number);
+        resting = 0xF & ~(1U << number % 4);
         break;
     case HUB75_ROWS_AC_SHIFT:
         bits = rows;
