@@ -127,8 +127,7 @@ static int ask_way_out(interview *self)
 {
     static const char *const ways[] = {
         [WAY_WALK] = "Map it by a walking pixel: you say where some 12 single LEDs light up.",
-        [WAY_OTHER_CHIP] = "Try the signals of other chips. Choose this if the light was unsteady, "
-                           "or had nothing to do with the drawings.",
+        [WAY_OTHER_CHIP] = "Try the signals of other chips, if the light was only unsteady noise.",
         [WAY_AGAIN] = "Start again, from the choice of board.",
     };
     /* The signals of one S-PWM chip may light another, but scramble it. */
