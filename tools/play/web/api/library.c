@@ -94,7 +94,7 @@ static bool find_index(const play_web *web, const char *name, guint *index, GErr
 
 static bool look_up(web_request *request, void *result, GError **error)
 {
-    guint index;
+    guint index = 0;
     if (!find_index(request->web, request->name, &index, error))
         return false;
     *(entry *)result =
@@ -160,7 +160,7 @@ bool web_get_items(web_request *request, GError **error)
 static bool play_named(web_request *request, void *name, GError **error)
 {
     play_web *web = request->web;
-    guint index;
+    guint index = 0;
     /* The file may have been copied into the folder since the list was last read. */
     if (!find_index(web, name, &index, NULL))
         play_player_reload(web->player);
@@ -241,7 +241,7 @@ static bool reload(web_request *request, void *unused, GError **error)
     bool shows_list = status.item && status.item->kind != PLAY_ELEMENT;
     bool shows_file = shows_list && g_str_equal(web_item_name(web, status.item), request->name);
     play_player_reload(web->player);
-    guint index;
+    guint index = 0;
     /* A reload lets the current item play on, which would be the file that has been replaced. */
     if (shows_file && find_index(web, request->name, &index, NULL))
         play_player_play_index(web->player, index);
