@@ -275,6 +275,7 @@ def test_the_token_is_private_and_lasts(tmp_path):
         assert fourth.token == "0123456789abcdef" * 2
 
 
+@pytest.mark.slow
 def test_the_link_stays_in_view_below_a_simulated_wall(tmp_path, monkeypatch):
     for name, value in private_env(tmp_path).items():
         monkeypatch.setenv(name, value)
