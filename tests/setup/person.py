@@ -194,6 +194,8 @@ class Person:
             return ADAPTERS.index(self.adapter) + 1
         if "Which drawing" in question:
             return pick_sketch(images[0], sketches_on(screen), "dotted" in question)
+        if "S-PWM chips come next" in question:
+            return choice(screen, "steadily lit" if images[0].any() else "Send them")
         if "printed on it?" in question:
             return self.marking
         if "which colours" in question:

@@ -130,6 +130,24 @@ def test_the_guard_darkens_a_probe_after_a_kill(tmp_path):
     eventually(lambda: board.last_raised() == 1 << 18)
 
 
+def test_spwm_signals_stop_by_themselves_and_leave_a_plain_panel_dark(tmp_path):
+    """At rest an S-PWM panel has OE low, which lights a row of a plain one."""
+    board = Board(tmp_path)
+    with on_board(board, tmp_path) as session:
+        for answer in 1, 0, "FM6353", 1:
+            session.read()
+            session.type(answer)
+        assert "lit for 3 seconds" in session.read()
+        eventually(board.is_scanning)
+        eventually(lambda: board.is_dark() and not board.is_scanning())
+        session.type("")
+        session.read()
+        eventually(board.is_scanning)
+        session.process.send_signal(signal.SIGINT)
+        assert session.read() is None
+    assert board.is_dark() and not board.is_scanning()
+
+
 def test_the_first_probe_leaves_lines_d_and_e_low(tmp_path):
     board, raised = Board(tmp_path), set()
 

@@ -109,15 +109,35 @@ def test_register_values_with_too_many_bits_are_passed_over(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"row_addr_type": kind} for kind in (0, 1, 3, 4, 5)])
-def test_no_chips_signals_overdrive_a_plain_panel(tmp_path, settings):
+def test_no_chips_first_probe_overdrives_a_plain_panel_that_is_not_inverse(tmp_path, settings):
     """Somebody who always answers that nothing is lit gets to see the signals of every chip."""
     with Session("--rehearse", Wall(64, 64, settings).write(tmp_path)) as session:
         while "No known chip" not in (screen := session.read()):
-            session.type(1 if "Which board" in screen else 0 if "drawing" in screen else "n")
+            agrees = "Which board" in screen or "Send them" in screen
+            session.type(1 if agrees else 0 if "drawing" in screen else "n")
         session.type("q")
         session.read()
     assert "FM6373" in session.transcript
     assert most_light(session.transcript) <= 100
+
+
+@pytest.mark.parametrize("inverse", [False, True])
+@pytest.mark.parametrize("row_type", [
+    0, *(pytest.param(kind, marks=pytest.mark.slow) for kind in range(1, 6))])
+def test_a_plain_panel_is_ruled_out_before_spwm_signals(tmp_path, row_type, inverse):
+    """The person overlooks the first light, and then names an S-PWM chip."""
+    wall = Wall(64, 8 if row_type == 2 else 64, {"row_addr_type": row_type, "inverse": inverse})
+    with Session("--rehearse", wall.write(tmp_path)) as session:
+        for answer in 1, 0, "FM6353":
+            session.read()
+            session.type(answer)
+        warning = session.read()
+        session.type(wall.person().answer(warning))
+        assert "Which drawing" in session.read()
+        session.type("q")
+        session.read()
+    assert "overdrive" in warning and "signals of FM6353" not in session.transcript
+    assert 0 < most_light(session.transcript) <= 100
 
 
 def write_table(folder, cols, rows, place):

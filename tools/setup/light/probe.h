@@ -10,6 +10,10 @@
  * light, such a row still gets no more than it is built for. */
 #define PROBE_BRIGHTNESS (1.0 / HUB75_MAX_ADDRESSES)
 
+/* S-PWM signals hold OE low, so they cannot be dimmed on a plain panel. Until a panel has proved to
+ * be of the S-PWM kind, they are sent for only this long at a time. */
+#define BRIEF_PROBE_SECONDS 3
+
 typedef struct probe {
     const description *guess;
     const image *picture; /* of the size of the guess's canvas */

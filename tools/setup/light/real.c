@@ -17,12 +17,10 @@ const char *probing_backend(const hub75_board *board)
     return board->soc == HUB75_SOC_BCM2712 ? "rio" : "bcm";
 }
 
-/* Most probes drive only some address lines, and an earlier program may have left the others high.
- * A back end that is opened and closed again leaves its lines low. */
-static void rest_address_lines(real_lamp *self, const hub75_pinmap *pinmap)
+/* Opens the back end for a plain panel and closes it, which leaves OE high and the address lines
+ * low. */
+static void rest_pins(real_lamp *self, const hub75_pinmap *pinmap)
 {
-    if (self->rested == pinmap)
-        return;
     self->rested = pinmap;
     for (int addresses = 32; addresses > 8; addresses /= 2) {
         const description wire = describe_wire(pinmap, "plain", HUB75_ROWS_BINARY, 16, addresses);
@@ -35,7 +33,10 @@ static void rest_address_lines(real_lamp *self, const hub75_pinmap *pinmap)
 static bool real_show(lamp *base, const probe *shown, hub75_error *error)
 {
     real_lamp *self = (real_lamp *)base;
-    rest_address_lines(self, shown->guess->pinmap);
+    /* Most probes drive only some address lines, and an earlier program may have left the others
+     * high. */
+    if (self->rested != shown->guess->pinmap)
+        rest_pins(self, shown->guess->pinmap);
     return probe_output_open(&self->output, self->backend, self->defaults, shown->guess, error) &&
            probe_output_show(&self->output, shown, error);
 }
@@ -49,7 +50,12 @@ static bool real_poll(lamp *base, hub75_error *error)
 
 static void real_darken(lamp *base)
 {
-    probe_output_close(&((real_lamp *)base)->output);
+    real_lamp *self = (real_lamp *)base;
+    const bool was_spwm = self->output.display && self->output.wall->protocol == HUB75_PANEL_SPWM;
+    probe_output_close(&self->output);
+    /* S-PWM signals end with OE low, which would keep one row of a plain panel lit for good. */
+    if (was_spwm)
+        rest_pins(self, self->rested);
 }
 
 static void real_free(lamp *base)

@@ -45,7 +45,8 @@ void list_chips(interview *self)
     self->untried_chips = list_spwm_chips(NULL);
     for (int i = HUB75_COUNT(first) - 1; i >= 0; i--)
         g_queue_push_head(&self->untried_chips, (void *)first[i]);
-    self->asked_marking = self->is_marked = false;
+    self->asked_marking = self->is_marked = self->may_send_spwm = false;
+    self->talk->chip_is_proven = false;
 }
 
 static bool parse_marking(const char *line, void *result, hub75_error *complaint)
@@ -102,9 +103,38 @@ static int try_chip(interview *self, const char *chip)
     return answer;
 }
 
+/* The probe has as many lit columns as dark ones, so it lights a plain panel of either polarity. */
+static int rule_out_plain_panel(interview *self)
+{
+    static const char *const looks[] = {"It is dark, or shows only unsteady noise. Send them.",
+                                        "Some LEDs are steadily lit. Go back to plain signals."};
+    const pattern stripes = {{HUB75_ROWS_BINARY, 8}, .lit_addresses = 8, .bar = 8, .stripe = 8};
+    const description guess = describe_wire(self->panel.pinmap, "plain", stripes.rows.type,
+                                            PROBE_COLUMNS, stripes.rows.addresses);
+    g_autofree image *picture = pattern_draw(&stripes);
+    const int answer = ask(
+        self->talk,
+        &(question){"The signals of S-PWM chips come next. They can overdrive a panel with plain "
+                    "chips, so type q at once if a row then glares. To rule such a panel out, "
+                    "check that the power is on, shade the first panel, and look closely. What "
+                    "does it show now?",
+                    &(probe){&guess, picture, PROBE_BRIGHTNESS}, .none = "I cannot tell",
+                    .choices = looks, .count = HUB75_COUNT(looks)});
+    self->may_send_spwm = answer == 0;
+    return answer;
+}
+
 step_result find_chip(interview *self)
 {
     for (const char *chip; (chip = g_queue_pop_head(&self->untried_chips));) {
+        if (hub75_spwm_chip_find(chip) && !self->may_send_spwm) {
+            if (rule_out_plain_panel(self) == ANSWER_STOP)
+                return STEP_STOP;
+            if (!self->may_send_spwm) {
+                list_chips(self);
+                continue;
+            }
+        }
         if (chip == second_look) {
             const hub75_pinmap *so_far = self->panel.pinmap;
             const step_result result = confirm_adapter(self);

@@ -50,7 +50,7 @@ step_result check_panel(interview *self)
                     "have, from left to right?",
                     &(probe){&self->panel, picture, PROBE_BRIGHTNESS}, outline,
                     "it looks different", orders, .count = HUB75_COUNT(orders)});
-    self->has_panel = answer >= 0;
+    self->has_panel = self->talk->chip_is_proven = answer >= 0;
     if (!self->has_panel)
         return step_unless_stopped(answer, STEP_MISFIT);
     g_strlcpy(self->panel.rgb_sequence, sequences[answer], sizeof self->panel.rgb_sequence);

@@ -21,6 +21,7 @@ typedef struct interview {
     bool has_panel;
     GQueue untried_chips;
     bool asked_marking, is_marked;
+    bool may_send_spwm;   /* the person has been warned, and has ruled out a plain panel */
     search *panel_search; /* NULL until some chip's signals have lit the panel */
     GArray *table;        /* that `panel` and `wall` point to, if they have one */
     int chain_lengths[HUB75_MAX_PORTS];

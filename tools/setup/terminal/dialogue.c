@@ -42,6 +42,17 @@ int parse_numbers(const char *line, int *numbers, int most)
     return count;
 }
 
+static bool is_brief(const dialogue *self, const probe *shown)
+{
+    return shown && !self->chip_is_proven && hub75_spwm_chip_find(shown->guess->chip);
+}
+
+static void darken(dialogue *self)
+{
+    self->darken_at = 0;
+    self->light->darken(self->light);
+}
+
 /* Looks after the wall while it waits. NULL if the dialogue has ended. */
 static char *read_line(dialogue *self)
 {
@@ -49,6 +60,8 @@ static char *read_line(dialogue *self)
     fputs("> ", stdout);
     fflush(stdout);
     while (!*self->interrupted) {
+        if (self->darken_at && g_get_monotonic_time() >= self->darken_at)
+            darken(self);
         if (!self->light->poll(self->light, &self->failure)) {
             self->ending = ENDING_FAILED;
             return NULL;
@@ -118,6 +131,9 @@ static void print_question(const dialogue *self, const question *asked)
         draw_sketches(asked->sketches, asked->count);
     if (asked->choices)
         print_choices(asked->choices, asked->count);
+    if (is_brief(self, asked->shown))
+        printf("  The panel is lit for %d seconds. Press Enter alone to light it again.\n",
+               BRIEF_PROBE_SECONDS);
     printf("  %sn) %s   b) back   q) quit\n", asked->sketches ? "0) nothing is lit   " : "",
            asked->none ? asked->none : "none of these");
 }
@@ -126,9 +142,12 @@ static void print_question(const dialogue *self, const question *asked)
  * answered. Any other failure would come back with every probe. */
 static bool light_up(dialogue *self, const probe *shown)
 {
-    if (self->light->show(self->light, shown, &self->failure))
+    if (self->light->show(self->light, shown, &self->failure)) {
+        if (is_brief(self, shown))
+            self->darken_at = g_get_monotonic_time() + (gint64)BRIEF_PROBE_SECONDS * G_USEC_PER_SEC;
         return true;
-    self->light->darken(self->light);
+    }
+    darken(self);
     if (self->failure.code != HUB75_ERROR_SETTINGS) {
         self->ending = ENDING_FAILED;
         return false;
@@ -145,6 +164,12 @@ static int await_answer(dialogue *self, const question *asked)
         hub75_error complaint;
         if (!line)
             return ANSWER_STOP;
+        if (!*line && is_brief(self, asked->shown)) {
+            if (!self->darken_at && !light_up(self, asked->shown))
+                return ANSWER_STOP;
+            puts("The panel is lit now.");
+            continue;
+        }
         if (is_word(line, "quit")) {
             self->ending = ENDING_QUIT;
             return ANSWER_STOP;
@@ -178,6 +203,6 @@ int ask(dialogue *self, const question *asked)
         return ANSWER_STOP;
     print_question(self, asked);
     answer = await_answer(self, asked);
-    self->light->darken(self->light);
+    darken(self);
     return answer;
 }

@@ -47,6 +47,8 @@ typedef struct dialogue {
     guint asked;        /* in this run of the interview */
     ending ending;
     hub75_error failure;
+    bool chip_is_proven; /* the panel has shown a whole picture with the chip's signals */
+    gint64 darken_at;    /* the monotonic time at which a brief probe ends, or 0 */
 } dialogue;
 
 int ask(dialogue *self, const question *asked);
