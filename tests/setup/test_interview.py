@@ -73,6 +73,28 @@ def test_every_earlier_file_is_kept_and_a_link_stays_a_link(tmp_path):
     assert "rows = 16" in (tmp_path / "real.conf.old-2").read_text()
 
 
+def test_settings_that_are_not_asked_about_are_kept(tmp_path):
+    kept = {"gamma": "2.2", "red-gain": "0.85", "brightness": "40", "dither": "none", "cpu": "-1",
+            "bit-depth": "2", "show-stats": "true", "hardware-pulse": '"false"'}
+    (tmp_path / "wall.conf").write_text(
+        "--led-rows=64 --led-pixel-mapper=Rotate:90 --inverse --power-limit=9\n" +
+        "".join(f"{key} = {value}\n" for key, value in kept.items()) +
+        "[panel 1.1]\nturn = 90\nblue-gain = 0.5\n[panel 1.2]\nred-gain = 0.1\n")
+    settings = rehearse(SMALL, tmp_path).settings
+    assert kept.items() <= settings.items() and settings["rows"] == "16"
+    assert not {"pixel-mapper", "inverse", "power-limit"} & settings.keys()
+    assert (tmp_path / "wall.conf").read_text().endswith("\n\n[panel 1.1]\nblue-gain = 0.5\n")
+    assert "32x16" in run("hub75-doctor", f"config={tmp_path}/wall.conf").stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chip, is_kept", [("FM6353", True), ("FM6373", False)])
+def test_register_values_are_kept_only_for_the_same_chip(tmp_path, chip, is_kept):
+    (tmp_path / "wall.conf").write_text(f"panel-type = {chip}\npanel-registers = 'my #1.txt'\n")
+    settings = rehearse(Wall(64, 32, {"panel_type": "FM6353"}), tmp_path).settings
+    assert settings.get("panel-registers") == (f'"{tmp_path}/my #1.txt"' if is_kept else None)
+
+
 def test_a_rehearsal_offers_the_users_own_pins_and_leaves_the_users_file(tmp_path):
     pins = "[pins]\noe = 2\nclk = 3\nlat = 4\na = 5\nb = 6\nc = 7\nport1 = 8, 9, 10, 11, 12, 13\n"
     own = tmp_path / "gst-hub75/wall.conf"

@@ -12,6 +12,7 @@
 typedef struct options {
     char *rehearse, *output;
     gboolean version;
+    bool writes_default; /* `output` is the user's own wall.conf, and was not named */
 } options;
 
 static void options_clear(options *self)
@@ -57,7 +58,8 @@ static bool parse_options(options *self, int argc, char **argv, GError **error)
         return false;
     }
     /* A rehearsal must not replace the real wall's file. */
-    if (!self->output && !self->rehearse)
+    self->writes_default = !self->output && !self->rehearse;
+    if (self->writes_default)
         self->output = g_build_filename(g_get_user_config_dir(), "gst-hub75", "wall.conf", NULL);
     return true;
 }
@@ -80,13 +82,31 @@ static lamp *open_lamp(const options *given, const GstHub75Setup *defaults, GErr
     return backend ? lamp_new_real(backend, &defaults->params) : NULL;
 }
 
-static int conclude(const interview *finished, const char *path)
+/* Loads the file that is about to be replaced, or else the system's, which the user's will hide. */
+static void load_earlier(GstHub75Config *earlier, const dialogue *talk, const options *given)
+{
+    /* With an absolute path, the file names in it become absolute too. */
+    g_autofree char *path = given->output ? g_canonicalize_filename(given->output, NULL) : NULL;
+    const bool exists = path && g_file_test(path, G_FILE_TEST_EXISTS);
+    g_autoptr(GError) error = NULL;
+    if ((exists || given->writes_default) &&
+        !gst_hub75_config_load(earlier, exists ? path : NULL, &error)) {
+        say(talk, "No settings are kept from the earlier file, since it has a fault. %s",
+            error->message);
+        gst_hub75_config_clear(earlier);
+    }
+}
+
+static int conclude(const interview *finished, const options *given)
 {
     const dialogue *talk = finished->talk;
-    g_autofree char *text = config_text(&finished->wall, "multiplexing-1.csv");
+    const char *path = given->output;
+    g_auto(GstHub75Config) earlier = {NULL};
+    load_earlier(&earlier, talk, given);
+    g_autofree char *text = config_text(&finished->wall, &earlier, "multiplexing-1.csv");
     g_autofree char *backup = NULL;
     g_autoptr(GError) error = NULL;
-    const bool saved = path && save_config(&finished->wall, path, &backup, &error);
+    const bool saved = path && save_config(&finished->wall, &earlier, path, &backup, &error);
     say(talk, "This is what hub75-doctor says of the wall:");
     const int problems = examine_machine(&finished->wall, false);
     if (!saved) {
@@ -100,9 +120,10 @@ static int conclude(const interview *finished, const char *path)
         return 0;
     }
     say(talk, "The settings are in %s", path);
+    if (earlier.path)
+        say(talk, "Earlier settings that were not asked about, such as brightness, are kept.");
     if (backup)
-        say(talk, "The earlier file is kept as %s\nIts other settings were not carried over.",
-            backup);
+        say(talk, "A copy of the earlier file is in %s", backup);
     say(talk, "%s: hub75-play FILE",
         problems || g_strcmp0(finished->wall.backend, "dpi") == 0
             ? "Do what the doctor says above, and then play something"
@@ -128,7 +149,7 @@ static int converse(dialogue *talk, const options *given, const GstHub75Setup *d
         g_auto(interview)
             state = {talk, defaults, has_pins ? &earlier.pins : NULL, given->rehearse != NULL};
         if (interview_run(&state) && !interrupted)
-            return conclude(&state, given->output);
+            return conclude(&state, given);
     } while (talk->ending == ENDING_BACK);
 
     if (talk->ending == ENDING_FAILED)

@@ -2,8 +2,6 @@
 
 #include "save.h"
 
-#include "settings/config.h"
-
 #include <errno.h>
 #include <glib/gstdio.h>
 #include <stdlib.h>
@@ -39,18 +37,93 @@ static void add_pins(GString *text, const hub75_pinmap *map)
     }
 }
 
-static void add_places(GString *text, const description *wall)
+static void add_decimal(GString *text, const char *key, double value)
 {
+    char digits[G_ASCII_DTOSTR_BUF_SIZE];
+    g_string_append_printf(text, "%s = %s\n", key,
+                           g_ascii_formatd(digits, sizeof digits, "%.15g", value));
+}
+
+/* Whether an earlier value of `setting` still holds for the wall that was found. */
+static bool is_kept(GstHub75Setting setting, const description *wall,
+                    const GstHub75Settings *earlier)
+{
+    switch (setting) {
+    case SETTING_BIT_DEPTH:
+    case SETTING_PANEL_REGISTERS:
+        /* These mean something else to another S-PWM chip. */
+        return hub75_spwm_chip_find(wall->chip) ==
+               hub75_spwm_chip_find(gst_hub75_settings_string(earlier, SETTING_PANEL_TYPE));
+    case SETTING_MIN_PULSE:
+    case SETTING_CPU:
+    case SETTING_PRIORITY:
+    case SETTING_HARDWARE_PULSE:
+        return true;
+    default:
+        return gst_hub75_setting_is_live(setting) && setting != SETTING_POWER_LIMIT;
+    }
+}
+
+static void add_value(GString *text, const GstHub75Settings *settings, GstHub75Setting setting)
+{
+    const GValue *value = gst_hub75_settings_get(settings, setting);
+    if (G_VALUE_HOLDS_DOUBLE(value)) {
+        add_decimal(text, gst_hub75_setting_name(setting), g_value_get_double(value));
+    } else if (G_VALUE_HOLDS_INT(value)) {
+        add_number(text, setting, g_value_get_int(value), G_MININT);
+    } else if (G_VALUE_HOLDS_BOOLEAN(value)) {
+        add_word(text, setting, g_value_get_boolean(value) ? "true" : "false", NULL);
+    } else if (G_VALUE_HOLDS_ENUM(value)) {
+        add_word(text, setting, gst_hub75_settings_string(settings, setting), NULL);
+    } else if (gst_hub75_settings_string(settings, setting)) {
+        const char *word = gst_hub75_settings_string(settings, setting);
+        const char quote = strchr(word, '"') ? '\'' : '"';
+        g_string_append_printf(text, "%s = %c%s%c\n", gst_hub75_setting_name(setting), quote, word,
+                               quote);
+    }
+}
+
+static void add_kept_settings(GString *text, const description *wall,
+                              const GstHub75Settings *earlier)
+{
+    const gsize start = text->len;
+    for (GstHub75Setting setting = 0; setting < SETTING_COUNT; setting++)
+        if (gst_hub75_settings_has(earlier, setting) && is_kept(setting, wall, earlier))
+            add_value(text, earlier, setting);
+    if (text->len > start)
+        g_string_insert(text, (gssize)start, "\n# Kept from the earlier file.\n");
+}
+
+static void add_kept_gains(GString *text, const GArray *panels, int port, int position)
+{
+    for (guint i = 0; panels && i < panels->len; i++) {
+        const hub75_panel_setting *panel = &g_array_index(panels, hub75_panel_setting, i);
+        for (int colour = 0; colour < 3; colour++)
+            if (panel->port == port && panel->position == position && panel->gain[colour] != 1)
+                add_decimal(text, gst_hub75_setting_name(SETTING_RED_GAIN + colour),
+                            panel->gain[colour]);
+    }
+}
+
+static void add_panels(GString *text, const description *wall, const GArray *earlier)
+{
+    const bool has_places = !description_is_lined_up(wall);
     for (int port = 0; port < wall->parallel; port++) {
         for (int position = 0; position < wall->chain; position++) {
             const panel_place place = wall->places[port][position];
-            g_string_append_printf(text, "\n[panel %d.%d]\nx = %d\ny = %d\nturn = %d\n", port + 1,
-                                   position + 1, place.x, place.y, place.turns * 90);
+            g_autoptr(GString) keys = g_string_new(NULL);
+            if (has_places)
+                g_string_printf(keys, "x = %d\ny = %d\nturn = %d\n", place.x, place.y,
+                                place.turns * 90);
+            add_kept_gains(keys, earlier, port, position);
+            if (keys->len)
+                g_string_append_printf(text, "\n[panel %d.%d]\n%s", port + 1, position + 1,
+                                       keys->str);
         }
     }
 }
 
-char *config_text(const description *wall, const char *table_name)
+char *config_text(const description *wall, const GstHub75Config *earlier, const char *table_name)
 {
     GString *text = g_string_new("# Written by hub75-setup. See: man hub75-wall.conf\n");
     g_string_append_printf(text, "version = %d\n", GST_HUB75_CONFIG_VERSION);
@@ -72,10 +145,10 @@ char *config_text(const description *wall, const char *table_name)
     /* The default takes dpi once the boot lines are there, and works without them until then. */
     if (g_strcmp0(wall->backend, "dpi") != 0)
         add_word(text, SETTING_BACKEND, wall->backend, NULL);
+    add_kept_settings(text, wall, &earlier->settings);
     if (g_str_equal(wall->pinmap->name, "custom"))
         add_pins(text, wall->pinmap);
-    if (!description_is_lined_up(wall))
-        add_places(text, wall);
+    add_panels(text, wall, earlier->panels);
     return g_string_free(text, FALSE);
 }
 
@@ -147,7 +220,8 @@ static bool keep_copy(const char *path, char **backup, GError **error)
            write_whole(*backup, old, (gssize)length, error);
 }
 
-bool save_config(const description *wall, const char *path, char **backup, GError **error)
+bool save_config(const description *wall, const GstHub75Config *earlier, const char *path,
+                 char **backup, GError **error)
 {
     g_autofree char *folder = g_path_get_dirname(path);
     if (g_mkdir_with_parents(folder, 0777) != 0)
@@ -157,7 +231,7 @@ bool save_config(const description *wall, const char *path, char **backup, GErro
     g_autofree char *table_path = unused_path(table_start, ".csv");
     g_autofree char *table_name = g_path_get_basename(table_path);
     g_autofree char *table = wall->table ? table_text(wall->table) : NULL;
-    g_autofree char *text = config_text(wall, table_name);
+    g_autofree char *text = config_text(wall, earlier, table_name);
     if (keep_copy(real, backup, error) && (!table || write_whole(table_path, table, -1, error)) &&
         write_whole(real, text, -1, error))
         return true;
