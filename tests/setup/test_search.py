@@ -152,6 +152,18 @@ def write_table(folder, cols, rows, place):
     return {"multiplex_table": "odd.csv"}
 
 
+@pytest.mark.parametrize("panels", [
+    [[(1, 1, 0)]], pytest.param([[(1, 2, 0)], [(1, 1, 2)]], marks=pytest.mark.slow)])
+def test_a_32x16_panel_that_uses_only_the_first_lane_is_found(tmp_path, panels):
+    """It is wired as the upper half of multiplexing 19. The last line gives the wire its height."""
+    lines = [f"{wire_x // 32 * 8 + wire_x % 8},{12 - wire_x // 8 % 4 * 4 + address},"
+             f"{wire_x},{address}\n" for address in range(4) for wire_x in range(128)]
+    (tmp_path / "odd.csv").write_text("".join(lines) + "0,15,0,7\n")
+    wall = Wall(32, 16, {"multiplex_table": "odd.csv"}, panels)
+    assert "No known kind" not in rehearse(wall, tmp_path).transcript
+    assert shows_exactly(wall, tmp_path)
+
+
 def mirrored_fours(wire_x):
     band = wire_x // 4 % 2
     return band, wire_x // 8 * 4 + (wire_x % 4 if band else 3 - wire_x % 4)

@@ -25,8 +25,10 @@ static const float turn_priors[4] = {1, 0.1F, 0.3F, 0.1F};
 
 static void free_shape(void *freed)
 {
-    g_free(((shape *)freed)->cells);
-    g_free(freed);
+    shape *self = freed;
+    g_clear_pointer(&self->table, g_array_unref);
+    g_free(self->cells);
+    g_free(self);
 }
 
 static uint64_t fingerprint(const hub75_panel_layout *layout, int turns)
@@ -58,20 +60,41 @@ static void find_cells(shape *self, const hub75_panel_layout *layout)
     }
 }
 
+/* A one-lane multiplexing has a canvas twice as high as its panel, of which the panel shows only
+ * the upper half. This cuts the layout down to that half, and returns a table for it. The table
+ * repeats the first lane on the second, since its largest wire_y gives the number of addresses. */
+static GArray *drop_second_lane(hub75_panel_layout *layout)
+{
+    GArray *table = g_array_new(FALSE, FALSE, sizeof(hub75_table_entry));
+    const int lane_leds = layout->wire_width * layout->wire_height / 2;
+    for (int i = 0; i < 2 * lane_leds; i++) {
+        const hub75_point at = layout->pixels[i % lane_leds];
+        const hub75_table_entry entry = {at.x, at.y, i % layout->wire_width,
+                                         i / layout->wire_width};
+        g_array_append_val(table, entry);
+        if (i >= lane_leds)
+            layout->pixels[i] = HUB75_NOWHERE;
+    }
+    layout->height /= 2;
+    return table;
+}
+
 /* NULL if the multiplexing does not fit the size. */
-static shape *new_shape(const struct panel_size *size, int multiplexing)
+static shape *new_shape(const struct panel_size *size, int multiplexing, bool first_lane_only)
 {
     hub75_panel_layout layout = {0};
     shape *self = NULL;
     if (hub75_layout_from_type(&layout, multiplexing, size->cols, size->rows, NULL) &&
         layout.wire_width <= PROBE_COLUMNS && layout.wire_height <= 2 * HUB75_MAX_ADDRESSES) {
+        GArray *table = first_lane_only ? drop_second_lane(&layout) : NULL;
         self = g_new(shape, 1);
         *self = (shape){size->cols,
                         size->rows,
                         multiplexing,
                         layout.wire_width,
                         layout.wire_height / 2,
-                        sketch_for_panel(layout.width, layout.height)};
+                        sketch_for_panel(layout.width, layout.height),
+                        .table = table};
         find_cells(self, &layout);
         for (int turns = 0; turns < 4; turns++)
             self->fingerprints[turns] = fingerprint(&layout, turns);
@@ -111,20 +134,28 @@ static void add_kinds(candidates *self, const hub75_pinmap *pinmap, const char *
     }
 }
 
+/* Takes `added`, which may be NULL. */
+static void add_shape(candidates *self, const hub75_pinmap *pinmap, const char *chip, shape *added,
+                      float size_prior)
+{
+    if (added && is_listed(self, added))
+        g_clear_pointer(&added, free_shape);
+    if (!added)
+        return;
+    g_ptr_array_add(self->shapes, added);
+    add_kinds(self, pinmap, chip, added,
+              size_prior * (added->multiplexing ? MULTIPLEXED_PRIOR : 1));
+}
+
 void candidates_init(candidates *self, const hub75_pinmap *pinmap, const char *chip)
 {
     self->shapes = g_ptr_array_new_with_free_func(free_shape);
     self->kinds = g_array_new(FALSE, FALSE, sizeof(panel_kind));
     for (const struct panel_size *size = sizes; size < sizes + HUB75_COUNT(sizes); size++) {
         for (int multiplexing = 0; multiplexing < HUB75_MULTIPLEX_TYPES; multiplexing++) {
-            shape *added = new_shape(size, multiplexing);
-            if (added && is_listed(self, added))
-                g_clear_pointer(&added, free_shape);
-            if (!added)
-                continue;
-            g_ptr_array_add(self->shapes, added);
-            add_kinds(self, pinmap, chip, added,
-                      size->prior * (multiplexing ? MULTIPLEXED_PRIOR : 1));
+            add_shape(self, pinmap, chip, new_shape(size, multiplexing, false), size->prior);
+            if (hub75_multiplexes[multiplexing].one_lane)
+                add_shape(self, pinmap, chip, new_shape(size, multiplexing, true), size->prior);
         }
     }
 }
@@ -145,7 +176,8 @@ void candidate_describe(const candidates *self, int candidate, description *wall
     const panel_kind *kind = candidate_kind(self, candidate);
     *wall = describe_wire(wall->pinmap, wall->chip, kind->row_type, kind->shape->cols, 0);
     wall->rows = kind->shape->rows;
-    wall->multiplexing = kind->shape->multiplexing;
+    wall->table = kind->shape->table;
+    wall->multiplexing = wall->table ? 0 : kind->shape->multiplexing;
     wall->inverse = kind->inverse;
     wall->places[0][0].turns = (int8_t)(candidate % 4);
 }

@@ -18,6 +18,7 @@ typedef struct shape {
     int16_t *cells;
     /* For each turn, a hash of where every LED lies. Shapes that differ only in name share it. */
     uint64_t fingerprints[4];
+    GArray *table; /* of hub75_table_entry, in place of `multiplexing`; usually NULL */
 } shape;
 
 /* A panel in each of its four turns, which are four candidates. */
@@ -55,5 +56,5 @@ static inline uint64_t candidate_fingerprint(const candidates *self, int candida
 
 double candidate_prior(const candidates *self, int candidate);
 
-/* Makes `wall` that one panel, and keeps its adapter and chip. */
+/* Makes `wall` that one panel, and keeps its adapter and chip. Its table belongs to `self`. */
 void candidate_describe(const candidates *self, int candidate, description *wall);

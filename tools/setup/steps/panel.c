@@ -72,6 +72,11 @@ static step_result put_query(interview *self, guint index, query asked)
     int answer = ANSWER_NONE;
     if (asked.checked >= 0) {
         candidate_describe(&state->all, asked.checked, &self->panel);
+        if (self->panel.table) {
+            /* The table must outlive the search. */
+            g_clear_pointer(&self->table, g_array_unref);
+            self->table = g_array_ref(candidate_kind(&state->all, asked.checked)->shape->table);
+        }
         const step_result result = check_panel(self);
         if (result != STEP_MISFIT)
             return result;
