@@ -20,10 +20,17 @@ def test_back_returns_to_the_same_question_from_every_question(tmp_path):
         number, text = screen.split("Question ")[1].split(".", 1)
         is_new = number not in screens
         assert screens.setdefault(number, text) == text
-        return "b" if is_new else right
+        return "b" if is_new and number != "1" else right
 
     rehearse(wall, tmp_path, step_back_once)
     assert shows_exactly(wall, tmp_path)
+
+
+def test_back_at_the_first_question_says_so(tmp_path):
+    with Session("--rehearse", SMALL.write(tmp_path)) as session:
+        assert "This is a rehearsal" in session.read()
+        session.type("b")
+        assert "first question" in session.read()
 
 
 @pytest.mark.parametrize("junk", ["99 1 1 1 1", "-1", "%s%n", "1.1u 1.1u", "é" * 5000, "9" * 30])

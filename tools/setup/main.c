@@ -124,6 +124,10 @@ static int conclude(const interview *finished, const options *given)
         say(talk, "Earlier settings that were not asked about, such as brightness, are kept.");
     if (backup)
         say(talk, "A copy of the earlier file is in %s", backup);
+    if (!given->writes_default) {
+        say(talk, "To use them, name that file in hub75sink's config property.");
+        return 0;
+    }
     say(talk, "%s: hub75-play FILE",
         problems || g_strcmp0(finished->wall.backend, "dpi") == 0
             ? "Do what the doctor says above, and then play something"
@@ -137,6 +141,11 @@ static int converse(dialogue *talk, const options *given, const GstHub75Setup *d
     g_auto(GstHub75Config) earlier = {NULL};
     const bool has_pins = gst_hub75_config_load(&earlier, NULL, NULL) && earlier.pins.name;
 
+    if (given->rehearse)
+        print_wrapped("", 0,
+                      "This is a rehearsal, which touches no hardware. Answer from the simulated "
+                      "panel that is drawn above the questions. Its board is number 1, unless "
+                      "your file sets gpio-mapping. On a Pi, the program starts like this:\n\n");
     print_wrapped("", 0,
                   "This lights your panels dimly, and asks what you see. Type an answer and press "
                   "Enter. Nothing is written before the end.\n\n"

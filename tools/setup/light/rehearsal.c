@@ -121,9 +121,8 @@ static void rehearsal_darken(lamp *base)
 static void rehearsal_free(lamp *base)
 {
     rehearsal *self = (rehearsal *)base;
-    g_print(
-        "No LED of the simulated wall got more than %.0f %% of the light that it is built for.\n",
-        ceil(100.0 * self->most_light));
+    g_print("No simulated LED got more than %.0f %% of the light that it is built for.\n",
+            ceil(100.0 * self->most_light));
     g_free(self->first_panel.leds);
     gst_hub75_setup_free(self->hidden);
     g_free(self);

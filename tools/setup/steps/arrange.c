@@ -38,7 +38,8 @@ step_result count_panels(interview *self)
                              "one number for each socket in use, such as 2 2, or press Enter for a "
                              "single panel."
                            : "How many panels are chained together? Press Enter for a single one.";
-    const int answer = ask(self->talk, &(question){text, .parse = parse_counts, .result = self});
+    const int answer = ask(self->talk, &(question){text, .none = "check the first panel again",
+                                                   .parse = parse_counts, .result = self});
     return step_unless_stopped(answer, answer == ANSWER_NONE ? STEP_MISFIT : STEP_DONE);
 }
 

@@ -131,6 +131,7 @@ step_result find_chip(interview *self)
             if (rule_out_plain_panel(self) == ANSWER_STOP)
                 return STEP_STOP;
             if (!self->may_send_spwm) {
+                say(self->talk, "No S-PWM signals were sent. Trying plain signals again.");
                 list_chips(self);
                 continue;
             }

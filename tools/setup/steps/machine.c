@@ -74,8 +74,8 @@ static step_result ask_adapter(interview *self, const hub75_pinmap *so_far)
                                                    .choices = (const char *const *)names->pdata,
                                                    .count = (int)names->len});
     if (answer == ANSWER_NONE)
-        say(self->talk, "List your board's pins under [pins] in wall.conf, as \"man "
-                        "hub75-wall.conf\" explains. They are then offered here.");
+        say(self->talk, "Type q, and list your board's pins under [pins] in wall.conf, as \"man "
+                        "hub75-wall.conf\" explains. They are offered here the next time.");
     if (answer < 0)
         return step_unless_stopped(answer, STEP_MISFIT);
 

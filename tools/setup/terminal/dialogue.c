@@ -174,9 +174,12 @@ static int await_answer(dialogue *self, const question *asked)
             self->ending = ENDING_QUIT;
             return ANSWER_STOP;
         }
+        if (is_word(line, "back") && !self->answers->len) {
+            puts("This is the first question. Answer it, or type q to stop.");
+            continue;
+        }
         if (is_word(line, "back")) {
-            if (self->answers->len)
-                g_ptr_array_remove_index(self->answers, self->answers->len - 1);
+            g_ptr_array_remove_index(self->answers, self->answers->len - 1);
             self->ending = ENDING_BACK;
             return ANSWER_STOP;
         }
