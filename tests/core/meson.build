@@ -9,6 +9,7 @@ foreach name : names
       dependencies: core_dep,
       include_directories: test_inc,
     ),
+    suite: name == 'waveform' ? 'long' : [],
     timeout: 600,
     depends: guard,
   )

@@ -9,7 +9,7 @@ import pytest
 from elements.catalogue import each
 from support import launch
 from support.pins import raw_source
-from support.playing import PATIENCE, Gst, Playing, eventually
+from support.playing import TIMEOUT, Gst, Playing, eventually
 
 WHITE = "videotestsrc pattern=white"
 STATISTICS = {"backend", "width", "height", "depth", "passes-per-second", "periods-per-second",
@@ -122,7 +122,7 @@ class StalledReader:
 def in_time(action):
     thread = threading.Thread(target=action, daemon=True)
     thread.start()
-    thread.join(PATIENCE)
+    thread.join(TIMEOUT)
     return not thread.is_alive()
 
 
@@ -158,7 +158,7 @@ def test_a_pause_during_a_stall_loses_nothing_of_the_capture(element, tmp_path):
             playing.pipeline.set_state(Gst.State.PLAYING)
             reader.read_on()
             playing.finish()
-        reader.thread.join(PATIENCE)
+        reader.thread.join(TIMEOUT)
     assert len(reader.data) == len(whole)
 
 

@@ -4,7 +4,7 @@ import socket
 
 import numpy as np
 
-from support.playing import PATIENCE, Gst, Playing, eventually
+from support.playing import TIMEOUT, Gst, Playing, eventually
 
 
 def noise(width=64, height=32, seed=0, channels=3):
@@ -15,7 +15,7 @@ def udp(host="127.0.0.1", port=0):
     end = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
     end.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
     end.bind((host, port))
-    end.settimeout(PATIENCE)
+    end.settimeout(TIMEOUT)
     return end
 
 
@@ -32,7 +32,7 @@ def waiting(end):
         while True:
             found.append(end.recv(65536))
     except BlockingIOError:
-        end.settimeout(PATIENCE)
+        end.settimeout(TIMEOUT)
         return found
 
 
@@ -72,7 +72,7 @@ class Display(Playing):
         eventually(lambda: self.count("packets") >= seen)
 
     def frame(self):
-        sample = self["sink"].emit("try-pull-sample", PATIENCE * Gst.SECOND)
+        sample = self["sink"].emit("try-pull-sample", TIMEOUT * Gst.SECOND)
         assert sample, "no frame came"
         return pixels_of(sample)
 

@@ -15,7 +15,7 @@ from net.ends import Display, free_port, noise, pixels_of, udp, waiting
 from net.packets import SCHEMES, art_dmx, ddp, e131, e131_sync, of_picture, ppm
 from player.audience import Running
 from support import reference, refusal, to_light
-from support.playing import PATIENCE, Gst, Playing, eventually
+from support.playing import TIMEOUT, Gst, Playing, eventually
 
 RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
 
@@ -239,7 +239,7 @@ def test_playbin_takes_the_uri():
                  'video-sink="appsink sync=false"') as playing, udp() as sender:
         sink = playing.pipeline.get_property("video-sink")
         sender.sendto(of_picture("ddp", noise(20, 10))[0], ("127.0.0.1", port))
-        sample = sink.emit("try-pull-sample", PATIENCE * Gst.SECOND)
+        sample = sink.emit("try-pull-sample", TIMEOUT * Gst.SECOND)
         assert np.array_equal(pixels_of(sample), noise(20, 10))
 
 

@@ -4,6 +4,7 @@ foreach name, parts : {'interpreter': [], 'stream': ['rig.c'], 'device': ['rig.c
       include_directories: test_inc,
       dependencies: core_dep,
     ),
+    suite: name == 'interpreter' ? [] : 'long',
     timeout: 600,
   )
 endforeach

@@ -32,7 +32,7 @@ from support.pins import raw_source, scope
 QUERY, STATUS, LAYOUT, COLOURS, PIXELS, SHOW, DARKEN = range(7)
 HEADER = struct.Struct("<HBBHBBI")
 EMULATOR = "rp2040js@1.4.3"
-PATIENCE = 300
+TIMEOUT = 300
 
 
 def message(kind, payload=b"", version=1):
@@ -208,7 +208,7 @@ class Cable:
             self.failure = failure
 
     def wait_for(self, condition):
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while not condition():
             assert not self.failure and time.monotonic() < deadline, self.failure
             time.sleep(0.01)

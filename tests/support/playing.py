@@ -8,10 +8,10 @@ import numpy as np
 from support import gst
 
 Gst = gst()
-PATIENCE = 30
+TIMEOUT = 30
 
 
-def eventually(condition, seconds=PATIENCE):
+def eventually(condition, seconds=TIMEOUT):
     """Waits until `condition()` is true, and returns what it gave."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -41,11 +41,11 @@ class Playing:
     def settle(self, state=None):
         if state:
             self.pipeline.set_state(state)
-        assert self.pipeline.get_state(PATIENCE * Gst.SECOND)[0] == Gst.StateChangeReturn.SUCCESS
+        assert self.pipeline.get_state(TIMEOUT * Gst.SECOND)[0] == Gst.StateChangeReturn.SUCCESS
 
     def message(self, kind):
         found = self.pipeline.get_bus().timed_pop_filtered(
-            PATIENCE * Gst.SECOND, kind | Gst.MessageType.ERROR
+            TIMEOUT * Gst.SECOND, kind | Gst.MessageType.ERROR
         )
         assert found, "no message came"
         assert found.type & kind, found.parse_error()

@@ -178,20 +178,28 @@ static void darken(void *user)
         atomic_store(&self->watchdog->watched, 0);
 }
 
+/* It is not inlined, so that the frame of run() has no variables: AddressSanitizer takes those of a
+ * cancelled thread for an overflow. */
+__attribute__((noinline)) static bool prepare(hub75_pio_feeder *self)
+{
+    return (self->plan->protocol != &hub75_pio_plain || check_timer(self)) && measure_dma(self) &&
+           await_plan(self);
+}
+
 static void *run(void *user)
 {
+    static const hub75_scan_steps steps = {wake, scan_pass, darken};
     hub75_pio_feeder *self = user;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     /* A timer that misreads the pins would start a pulse, so OE comes last. */
-    if ((self->plan->protocol != &hub75_pio_plain || check_timer(self)) && measure_dma(self) &&
-        await_plan(self) &&
+    if (prepare(self) &&
         hub75_pio_device_connect(&self->device, self->plan->wall->pins.oe, &self->failure)) {
         if (!self->plan->protocol->rests_unattended) {
             self->watchdog = hub75_guard_watchdog(self->guard);
             self->must_begin = true;
         }
         atomic_store(&self->phase, RUNNING);
-        hub75_scan_thread_loop(&self->scan, &(hub75_scan_steps){wake, scan_pass, darken}, self);
+        hub75_scan_thread_loop(&self->scan, &steps, self);
     }
     if (!self->failure.code)
         hub75_pio_device_drain(&self->device, &self->failure);
