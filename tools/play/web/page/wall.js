@@ -5,7 +5,7 @@ import {byId, call, element, reporting, sleep, UNREACHABLE, whenVisible} from ".
 const STATUS_INTERVAL_MS = 500;
 const PICTURE_INTERVAL_MS = 66;
 const STILL_INTERVAL_MS = 400;
-const PATIENCE_MS = 8000;
+const TIMEOUT_MS = 8000;
 const RATE_WINDOW_MS = 3000;
 // Smaller LEDs are drawn as plain squares, since their gaps would only make moiré.
 const SMALLEST_ROUND_LED = 4;
@@ -43,7 +43,7 @@ async function followPicture() {
     await whenVisible();
     const pause = sleep(isMoving ? PICTURE_INTERVAL_MS : STILL_INTERVAL_MS);
     try {
-      const response = await call("GET", "picture", undefined, PATIENCE_MS);
+      const response = await call("GET", "picture", undefined, TIMEOUT_MS);
       const picture = await createImageBitmap(await response.blob());
       drawWall(picture);
       picture.close();
@@ -123,7 +123,7 @@ function showStatus() {
 
 export async function refreshStatus() {
   const changesBefore = changesSent;
-  const answer = await (await call("GET", "status", undefined, PATIENCE_MS)).json();
+  const answer = await (await call("GET", "status", undefined, TIMEOUT_MS)).json();
   // An answer that a change has overtaken would flip a button back for a moment.
   if (changesSent !== changesBefore) return;
   status = answer;
