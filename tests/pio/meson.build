@@ -4,7 +4,7 @@ foreach name, parts : {'interpreter': [], 'stream': ['rig.c'], 'device': ['rig.c
       include_directories: test_inc,
       dependencies: core_dep,
     ),
-    suite: name == 'interpreter' ? [] : 'long',
+    suite: {'stream': 'long', 'device': 'abi'}.get(name, []),
     timeout: 600,
   )
 endforeach

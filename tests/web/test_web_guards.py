@@ -318,7 +318,9 @@ def test_the_qr_code_holds_the_link(tmp_path):
     rows = re.findall("\033\\[97;40m(.*)\033", wall.output)
     lit = np.array([[cell in half for cell in row] for row in rows for half in ("█▀", "█▄")])
     Image.fromarray(np.pad(lit, 4).repeat(6, 0).repeat(6, 1)).save(tmp_path / "code.png")
-    assert wall.link in run("zbarimg", "--nodbus", "--raw", tmp_path / "code.png").stdout.split()
+    # zbarimg hangs if a sanitizer's library is preloaded.
+    read = run("zbarimg", "--nodbus", "--raw", tmp_path / "code.png", env={"LD_PRELOAD": ""})
+    assert wall.link in read.stdout.split()
 
 
 def test_the_kiosks_line_turns_the_page_on_with_a_folder_that_it_may_write(tmp_path):
